@@ -1,0 +1,181 @@
+"""The pieces that figures and explorers share. CMT is a line, Maxwell is circles."""
+
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from ..cavity import Cavity, Chain
+from ..hysteresis import Hysteresis
+from ..linear import fields, spectrum
+from ..resonance import Resonance
+from ..stability import classify
+from ..stack import Stack
+from ..steady import Branch, Model
+from ..validate import Real
+from .style import BLUE, GREY, INK, RED, circles
+
+DASHES: dict[str, Any] = {"stable": "-", "saddle": (0, (3.5, 1.8)), "oscillatory": (0, (1, 1))}
+
+
+def depths_nm(stack: Stack, omega: float) -> Real:
+    """Return positions that draw a field smoothly."""
+    waves = abs(stack.indices(omega)) @ np.diff(stack.edges_nm) * omega / stack.reference_nm
+    return np.linspace(0, stack.thickness_nm, int(np.clip(100 * waves, 400, 20_000)))
+
+
+def shade_layers(ax: Axes, stack: Stack, omega: float = 1.0) -> None:
+    """Shade the layers behind a plot against depth in µm; a higher index is darker."""
+    edges, index = stack.edges_nm / 1e3, stack.indices(omega).real
+    shade = 0.98 - 0.13 * (index - index.min()) / (np.ptp(index) or 1)
+    boxes = [[(a, 0), (b, 0), (b, 1), (a, 1)] for a, b in zip(edges[:-1], edges[1:], strict=True)]
+    colors = np.column_stack([shade] * 3)
+    layers = PolyCollection(boxes, facecolors=colors, linewidths=0, zorder=0)
+    layers.set_transform(ax.get_xaxis_transform())
+    ax.add_collection(layers, autolim=False)
+    ax.set(xlim=(0, edges[-1]), xlabel="$x$ (µm)")
+
+
+def draw_field(ax: Axes, stack: Stack, omega: float, color: str = BLUE) -> float:
+    """Plot ∣E∣² for unit incident intensity over the layers, and return its peak."""
+    x_nm = depths_nm(stack, omega)
+    square = abs(fields(stack, omega, x_nm)[0]) ** 2
+    shade_layers(ax, stack, omega)
+    ax.plot(x_nm / 1e3, square, color=color, linewidth=0.9)
+    ax.set(ylim=(0, 1.1 * square.max()), ylabel="$|E|^2$")
+    return float(square.max())
+
+
+def line_samples(low: float, high: float, lines: list[Resonance], count: int = 900) -> Real:
+    """Return frequencies that cover a range and resolve each of its lines."""
+    offsets = np.sinh(np.linspace(-5, 5, 121))
+    extra = [line.peak_omega + line.gamma * offsets for line in lines[:200]]
+    return np.unique(np.concatenate([np.linspace(low, high, count), *extra]).clip(low, high))
+
+
+def draw_transmission(
+    ax: Axes, stack: Stack, between_nm: tuple[float, float], lines: list[Resonance]
+) -> None:
+    """Plot the linear transmission against wavelength."""
+    high, low = stack.omega(sorted(between_nm))
+    omega = line_samples(low, high, lines)
+    ax.plot(stack.reference_nm / omega, spectrum(stack, omega).T, color=BLUE, linewidth=1)
+    ax.set(xlim=sorted(between_nm), ylim=(0, 1.05), xlabel="wavelength (nm)", ylabel="transmission")
+
+
+def draw_hysteresis(
+    ax: Axes,
+    loop: Hysteresis,
+    *,
+    unit: float = 1.0,
+    color: str = BLUE,
+    label: str | None = None,
+    arrows: bool = True,
+    transmission: bool = False,
+) -> None:
+    """Plot output, or `transmission`, against input: saddles dashed, oscillations dotted."""
+    for kind, incident, output in loop.segments:
+        lit = incident > 0 if transmission else slice(None)
+        y = output[lit] / (incident[lit] if transmission else unit)
+        ax.plot(incident[lit] / unit, y, color=color, linestyle=DASHES[kind], label=label)
+        label = None
+    for at, start, end in loop.jumps if arrows else []:
+        if end is not None:
+            scale = at if transmission else unit
+            arrow(ax, (at / unit, start / scale), (at / unit, end / scale), color)
+
+
+def draw_circles(
+    ax: Axes,
+    model: Model,
+    omega: float,
+    max_output: float,
+    *,
+    unit: float = 1.0,
+    count: int = 32,
+    transmission: bool = False,
+    label: str | None = None,
+    **marker: str,
+) -> None:
+    """Plot a model's steady states as circles, evenly spaced inside the limits already set."""
+    output = max_output * np.linspace(0.01, 1, 400) ** 2
+    incident = np.minimum(model.input_intensity(omega, output), 1e100)
+    x, y = incident / unit, output / (incident if transmission else unit)
+    right, top = ax.get_xlim()[1], ax.get_ylim()[1]
+    seen = (x <= right) & (y <= top)
+    steps = np.hypot(1.4 * np.diff(x) / right, np.diff(y) / top) * seen[1:] * seen[:-1]
+    arc = np.concatenate([[0], np.cumsum(steps)])
+    chosen = np.searchsorted(arc, (np.arange(count) + 0.5) * arc[-1] / count)
+    ax.plot(x[chosen], y[chosen], label=label, **circles(**marker))
+
+
+def draw_branches(
+    ax: Axes,
+    model: Cavity | Chain,
+    branches: list[Branch],
+    *,
+    unit: float,
+    x: Callable[[Real], Real] = lambda omega: omega,
+    color: str = BLUE,
+    label: str | None = None,
+) -> None:
+    """Plot a fixed-input spectrum, dashed by stability. With the input as `unit`, it shows T."""
+    for omega, output in branches:
+        start = 0
+        for kind, run in groupby(classify(model, omega, output)):
+            end = start + len(list(run))
+            part = slice(start, end + 1)
+            name = label if kind == "stable" else None
+            style = {"color": color, "linestyle": DASHES[kind], "label": name}
+            ax.plot(x(omega[part]), output[part] / unit, **style)
+            start, label = end, None if name else label
+
+
+def draw_branch_circles(
+    ax: Axes,
+    branches: list[Branch],
+    *,
+    unit: float,
+    x: Callable[[Real], Real] = lambda omega: omega,
+    label: str | None = None,
+    **marker: str,
+) -> None:
+    """Plot every computed point of a fixed-input spectrum as a circle."""
+    omega, output = np.hstack(branches)
+    ax.plot(x(omega), output / unit, label=label, **circles(**marker))
+
+
+def draw_bistable_region(
+    ax: Axes, switching: Callable[[float], Real], omegas: Real, x: Real, **style: Any
+) -> None:
+    """Shade the inputs between the two `switching` intensities of each frequency, against `x`."""
+    edges = [switching(omega) for omega in omegas]
+    kept = [edge.size == 2 for edge in edges]
+    up, down = np.array([edge for edge in edges if edge.size == 2]).reshape(-1, 2).T
+    ax.fill_between(x[kept], down, up, alpha=0.3, linewidth=0.8, **{"color": BLUE, **style})
+
+
+def arrow(ax: Axes, start: tuple[float, float], end: tuple[float, float], color: str = INK) -> None:
+    """Draw a thin arrow between two data points."""
+    style = {"arrowstyle": "-|>", "color": color, "linewidth": 0.6, "shrinkA": 1, "shrinkB": 1}
+    note = ax.annotate("", end, start, arrowprops={**style, "mutation_scale": 7})
+    note.set_in_layout(False)
+
+
+def guide(ax: Axes, *, x: float | None = None, y: float | None = None) -> None:
+    """Mark a value with a faint line."""
+    style: dict[str, Any] = {"color": GREY, "linewidth": 0.5, "zorder": 1}
+    if x is not None:
+        ax.axvline(x, **style)
+    if y is not None:
+        ax.axhline(y, **style)
+
+
+def draw_states(ax: Axes, x: float, y: Real, stable: Any, color: str = RED) -> None:
+    """Mark operating points: a filled square if stable, a cross if not."""
+    for chosen, marker in ((stable, "s"), (~stable, "x")):
+        style = {"color": color, "markersize": 4.5, "markeredgewidth": 1.1, "zorder": 5}
+        ax.plot(np.full(chosen.sum(), x), y[chosen], marker, **style)

@@ -1,0 +1,155 @@
+"""What a notebook uses to state results: prose, checks, numbers and figures."""
+
+import io
+import json
+import re
+from base64 import b64encode
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from IPython.display import display
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from . import project
+from .printed import printed
+
+PNG_DPI = 200
+
+
+class ClaimError(AssertionError):
+    """A statement in the article does not hold."""
+
+
+class Section:
+    """The ledger of the notebook `name`, whose parameters are looked up in `namespace`.
+
+    With the default parameters a failed check raises. With any others the run is the reader's
+    own: nothing is judged, and the paper's figures and results cannot be overwritten.
+    Files go to the parameter `output_dir`, or else to a folder under build/runs.
+    """
+
+    def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
+        self.name, self.label = name, project.label(name)
+        defaults = project.parameters(name)
+        del defaults["output_dir"]
+        changed = {k: namespace[k] for k, value in defaults.items() if namespace[k] != value}
+        self.judged = not changed
+        self.output = _destination(name, namespace["output_dir"], changed)
+        self._results: dict[str, Any] = {}
+        self._checks: list[dict[str, Any]] = []
+        self._definitions: list[int] = []
+        self._homes = project.anchors()
+        if changed:
+            print(f"Own parameters {changed}: nothing is judged. Files go to {self.output}")
+
+    def say(self, text: str) -> None:
+        """Show Markdown, with "Eq. (3)" and "Fig. 3" made into links."""
+        display({"text/markdown": self._linked(text)}, raw=True)
+
+    def table(self, rows: Iterable[Iterable[object]]) -> None:
+        """Show a table whose first row is its header."""
+        lines = [[str(cell) for cell in row] for row in rows]
+        lines.insert(1, [":--"] * len(lines[0]))
+        self.say("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+    def define(self, *equations: int) -> None:
+        """Declare equations to be definitions, which leave nothing to check."""
+        self._definitions += equations
+
+    def holds(
+        self, statement: str, condition: Any, *, eqs: Iterable[int] = (), claim: bool = False
+    ) -> None:
+        """Check that `condition` is true throughout. `claim` marks a claim of the paper's."""
+        self._judge(statement, bool(np.size(condition) and np.all(condition)), eqs, claim, "")
+
+    def close(
+        self,
+        statement: str,
+        value: ArrayLike,
+        expected: ArrayLike,
+        within: float,
+        *,
+        eqs: Iterable[int] = (),
+        claim: bool = False,
+    ) -> None:
+        """Check `value` against `expected`, relative to its largest entry (to 1 if that is 0)."""
+        comparable = np.size(value) and np.shape(expected) in ((), np.shape(value))
+        gap = abs(np.subtract(value, expected)).max() if comparable else np.inf
+        error = gap / (np.abs(expected).max(initial=0) or 1)
+        tolerance = f"{100 * within:g}%" if within >= 1e-4 else f"$10^{{{np.log10(within):g}}}$"
+        statement = f"{statement} (within {tolerance})"
+        self._judge(statement, bool(error <= within), eqs, claim, f": the error is {error:.3g}")
+
+    def record(self, values: Mapping[str, ArrayLike], digits: int = 7) -> None:
+        """Store numbers, rounded to `digits`, and compare those that the paper prints."""
+        entries = printed() if self.judged else {}
+        for key, value in values.items():
+            rounded = [float(f"{each:.{digits}g}") for each in np.ravel(value)]
+            self._results[key] = rounded if np.ndim(value) else rounded[0]
+            if key in entries and entries[key].verdict(rounded[0]) == "FAILS":
+                raise ClaimError(f"{key} is {rounded[0]}, but the paper prints {entries[key].text}")
+
+    def figure(self, figure: Figure, number: str, name: str, caption: str) -> None:
+        """Write a figure as PDF and PNG, and show it above its caption."""
+        stem = f"fig{number}_{name}"
+        png, pdf = io.BytesIO(), io.BytesIO()
+        figure.savefig(png, format="png", dpi=PNG_DPI, metadata={"Software": None})
+        figure.set_layout_engine("none")
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Producer": None})
+        project.write(self.output / "figures" / f"{stem}.png", png.getvalue())
+        project.write(self.output / "figures" / f"{stem}.pdf", pdf.getvalue())
+        self.say(f'<a id="fig-{number.lower()}"></a>')
+        # nbval ignores images, so the text beside this one carries a digest of its curves.
+        data = {"image/png": b64encode(png.getvalue()).decode(), "text/plain": _digest(figure)}
+        display(data, metadata={"image/png": {"width": 760}, "figure": stem}, raw=True)
+        self.say(f"**Figure {number}.** {caption}")
+
+    def save(self) -> None:
+        """Write the recorded numbers, and the list of checks."""
+        ledger = {"definitions": sorted(self._definitions), "checks": self._checks}
+        for folder, content in (("results", self._results), ("checks", ledger)):
+            text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
+            project.write(self.output / "data" / folder / f"{self.name}.json", text + "\n")
+
+    def _judge(self, statement: str, ok: bool, eqs: Iterable[int], claim: bool, why: str) -> None:
+        number, eqs = f"{self.label}-{len(self._checks) + 1}", list(eqs)
+        if not ok and self.judged:
+            raise ClaimError(f"check {number} fails: {statement}{why}")
+        anchor = "check-" + number.lower().replace(".", "")
+        entry = {"number": number, "anchor": anchor, "statement": statement}
+        self._checks.append({**entry, "equations": eqs, "claim": claim, "holds": ok})
+        links = ", ".join(self._link(f"({n})", f"eq-{n}") for n in eqs)
+        about = f", Eq{'s' * (len(eqs) > 1)}. {links}" if eqs else ""
+        mark = "✓" if ok else "✗ (not with these parameters)"
+        self.say(f'<a id="{anchor}"></a>{mark} **Check {number}**{about}. {statement}.')
+
+    def _link(self, text: str, anchor: str) -> str:
+        home = self._homes[anchor]
+        return f"[{text}]({'' if home == self.name else home + '.ipynb'}#{anchor})"
+
+    def _linked(self, text: str) -> str:
+        def link(match: re.Match[str]) -> str:
+            anchor = f"eq-{match[1]}" if match[1] else f"fig-{match[2]}"
+            return self._link(match[0], anchor.lower())
+
+        return re.sub(r"(?<!\[)(?:Eq\. \((S?\d+)\)|Fig\. (S?\d+))", link, text)
+
+
+def _destination(name: str, output_dir: str, changed: dict[str, Any]) -> Path:
+    if output_dir:
+        if changed and Path(output_dir).resolve() == project.ROOT:
+            raise ValueError(f"with {changed}, output_dir {output_dir!r} would overwrite the paper")
+        return Path(output_dir)
+    tag = re.sub(r"[^\w.=+-]+", "_", "".join(f"-{k}={v}" for k, v in changed.items()))[:120]
+    return (Path.cwd() if project.INSTALLED else project.ROOT) / "build" / "runs" / (name + tag)
+
+
+def _digest(figure: Figure) -> str:
+    sizes = []
+    for ax in figure.axes:
+        values = np.concatenate([[0.0], *(np.ravel(line.get_ydata()) for line in ax.lines)])
+        sizes.append(f"{np.sqrt(np.nanmean(values**2)):.3g}")
+    return "Figure; root mean square of the curves in each panel: " + ", ".join(sizes)

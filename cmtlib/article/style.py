@@ -1,0 +1,60 @@
+"""One look for every figure: serif type, Okabe–Ito colours, lettered panels."""
+
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, RED, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
+INK, GREY = "#222222", "#777777"
+UNIT = "(MW/cm$^2$)"
+WIDTH_IN = 6.8
+
+STYLE: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
+    "mathtext.fontset": "stix",
+    "font.size": 9.5,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.linewidth": 0.6,
+    "axes.xmargin": 0,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, ORANGE, PURPLE]),
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.6,
+    "lines.markeredgewidth": 0.7,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.handlelength": 1.8,
+    "legend.labelspacing": 0.25,
+    "legend.columnspacing": 1.2,
+    "pdf.fonttype": 42,
+    **{f"{axis}tick.direction": "in" for axis in "xy"},
+    **{f"{axis}tick.labelsize": 8.5 for axis in "xy"},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+    **{f"{axis}tick.minor.width": 0.4 for axis in "xy"},
+}
+
+
+def panels(mosaic: str, height_in: float, **options: Any) -> tuple[Figure, list[Axes]]:
+    """Return a figure and its axes in alphabetical order, from a mosaic such as "aa;bc"."""
+    mpl.rcParams.update(STYLE)
+    figure = Figure((WIDTH_IN, height_in), layout="constrained")
+    axes = figure.subplot_mosaic(mosaic, **options)
+    for letter, ax in axes.items():
+        if len(axes) > 1:
+            ax.set_title(f"({letter})", fontweight="bold")
+    return figure, [axes[letter] for letter in sorted(axes)]
+
+
+def caption(ax: Axes, text: str) -> None:
+    """Name a panel, opposite its letter."""
+    ax.set_title(text, loc="right")
+
+
+def circles(color: str = RED, marker: str = "o") -> dict[str, Any]:
+    """Return the keywords for open markers, which always stand for Maxwell's equations."""
+    return {"color": color, "marker": marker, "linestyle": "none", "markerfacecolor": "none"}
