@@ -19,6 +19,7 @@ STYLE: dict[Any, Any] = {
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
     "axes.titlepad": 4,
+    "axes.titley": 1.0,
     "axes.linewidth": 0.6,
     "axes.xmargin": 0,
     "axes.formatter.useoffset": False,
@@ -39,10 +40,10 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def panels(mosaic: str, height_in: float, **options: Any) -> tuple[Figure, list[Axes]]:
+def panels(mosaic: str, height_in: float, *, layout: str = "constrained", **options: Any) -> tuple[Figure, list[Axes]]:
     """Return a figure and its axes in alphabetical order, from a mosaic such as "aa;bc"."""
     mpl.rcParams.update(STYLE)
-    figure = Figure((WIDTH_IN, height_in), layout="constrained")
+    figure = Figure((WIDTH_IN, height_in), layout=layout)
     axes = figure.subplot_mosaic(mosaic, **options)
     for letter, ax in axes.items():
         if len(axes) > 1:

@@ -1,0 +1,159 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% tags=["parameters"]
+periods = 8
+output_dir = ""  # where figures and results go; by default, a folder under build/runs
+
+# %% [markdown]
+# # 1 Introduction
+#
+# Block a waveguide with two mirrors and almost no light gets past, except near one frequency. There
+# the space between the mirrors resonates, the field builds up hundreds of times over, and the
+# barrier turns transparent. A resonator that sits *in* the channel like this, as the only way
+# through, is an **on-channel microcavity**. If its material has a Kerr nonlinearity, the stored
+# light shifts the resonance that admits it. That feedback makes switches, memories and diodes.
+#
+# The usual description is coupled mode theory (CMT). It forgets the fields and keeps one complex
+# number, the amplitude $A$ of the resonant mode, which trades energy with the waves at two ports
+# ([Fig. 1](#fig-1)). Conservation of energy and time-reversal symmetry fix the form of the
+# equations. They do not fix the numbers in them: the decay rate $\gamma$, and the intensity $I_0$
+# at which the nonlinearity starts to matter. Those are commonly fitted, to an experiment or to a
+# long simulation.
+#
+# In *Coupled mode theory for on-channel nonlinear microcavities*, Victor Grigoriev and Fabio
+# Biancalana derive the same equations from Maxwell's. Their reward is that nothing is left to fit.
+# Each parameter is an integral over one linear field profile.
+
+# %%
+from matplotlib.patches import Circle, Rectangle
+
+import cmtlib
+from cmtlib.article import style
+from cmtlib.article.section import Section
+
+section = Section("01_introduction", globals())
+
+# %%
+figure, (crystal, sketch) = style.panels("ab", 2.6, width_ratios=[1.15, 1])
+
+for y in (-4.5, 2.5):
+    crystal.add_patch(Rectangle((-6.5, y), 13, 2, color="0.72", linewidth=0))
+for x in range(-6, 7):
+    for y in range(-4, 5):
+        if y or abs(x) in (1, 2):
+            crystal.add_patch(
+                Circle((x, y), 0.22, color=style.INK if y else style.BLUE, linewidth=0)
+            )
+crystal.add_patch(Circle((0, 0), 0.55, color=style.RED, alpha=0.4, linewidth=0))
+crystal.add_patch(Rectangle((-2.5, -3.5), 5, 7, fill=False, linestyle="--", linewidth=0.9))
+for x, name in ((-2.5, "$x=0$"), (2.5, "$x=L$")):
+    crystal.plot([x, x], [-3.5, -4.8], color=style.INK, linewidth=0.5)
+    crystal.text(x, -4.9, name, ha="center", va="top")
+for x in (-6, 3.4):
+    crystal.arrow(
+        x, 0, 2.6, 0, width=0.12, head_width=0.5, color=style.RED, length_includes_head=True
+    )
+crystal.set(xlim=(-6.5, 6.5), ylim=(-5.7, 4.5))
+
+sketch.add_patch(Circle((0, 0), 1.5, facecolor="#F3CFB3", edgecolor=style.RED))
+sketch.text(0, 0.3, "$A$", ha="center", va="center", size=15)
+sketch.text(0, -0.65, r"$\omega_0,\ \gamma,\ I_0$", ha="center", va="center")
+for side, port, letter in ((-1, "U", "u"), (1, "V", "v")):
+    sketch.plot([2 * side] * 2, [-2.3, 2.3], "--", color=style.INK, linewidth=0.9)
+    sketch.text(2 * side, -2.6, f"port ${port}$", ha="center", va="top")
+    for y, start, step, sign in ((0.6, 5.2, -2.8, "+"), (-0.6, 2.4, 2.8, "-")):
+        sketch.arrow(
+            side * start,
+            y,
+            side * step,
+            0,
+            width=0.07,
+            head_width=0.4,
+            color=style.BLUE,
+            length_includes_head=True,
+        )
+        sketch.text(3.8 * side, 2.2 * y, f"${letter}_{sign}$", ha="center", va="center", size=12)
+sketch.set(xlim=(-5.65, 5.65), ylim=(-5.7, 4.5))
+
+for ax in (crystal, sketch):
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+section.figure(
+    figure,
+    "1",
+    "geometry",
+    "An on-channel microcavity. (a) Four rods (blue) block a photonic-crystal waveguide and enclose "
+    "a defect. The field is negligible in the grey bands, so energy crosses the dashed volume only "
+    "at its two reference planes. (b) What CMT keeps: the mode amplitude $A$, the ingoing waves "
+    "$u_+$ and $v_+$, and the outgoing waves $u_-$ and $v_-$.",
+)
+
+# %% [markdown]
+# ## The idea in one example
+#
+# Take a stack of quarter-wave films, two Bragg mirrors back to back. One linear calculation gives
+# its field at resonance. Two integrals over that field give $\gamma$ and $I_0$, and a cubic
+# equation then predicts the inputs at which the cavity switches. We can hold that prediction
+# against the nonlinear Maxwell equations, solved with no approximation.
+
+# %%
+stack = cmtlib.from_formula(cmtlib.bragg_defect(periods))
+resonance = cmtlib.find_resonance(stack, between=(0.9, 1.1))
+cavity = cmtlib.stack_mode(stack, resonance.peak_omega).cavity()
+
+omega = cavity.omega0 - 3 * cavity.gamma
+predicted = cavity.switching_intensities(omega)
+exact = cmtlib.turning_points(cmtlib.Maxwell(stack), omega, max_output=5 * cavity.I0).input
+
+section.say(
+    f"With {len(stack.layers)} films, the integrals give a quality factor of {cavity.Q:.0f} and "
+    f"$I_0$ = {cavity.I0:.4g} MW/cm². Three half-widths below resonance, CMT switches up at "
+    f"{predicted[0]:.4g} and down at {predicted[1]:.4g} MW/cm². Maxwell's equations switch at "
+    f"{' and '.join(f'{value:.4g}' for value in exact) or 'no input'} MW/cm²."
+)
+section.close(
+    "CMT predicts both switching intensities with no fitted parameter",
+    predicted / exact,
+    1,
+    0.01,
+    claim=True,
+)
+
+# %% [markdown]
+# ## How to read this article
+#
+# This is an independent reproduction, in our own words. Sections 2 to 6 and the Appendix follow the
+# paper, and its equations and figures keep their numbers. [Section 2](02_eigenproblem.ipynb)
+# recasts Maxwell's equations as an eigenvalue problem, [Section 3](03_envelopes.ipynb) derives
+# linear CMT from its modes, and [Section 4](04_kerr.ipynb) adds the Kerr effect. Sections
+# [5.1](05_bragg_defect.ipynb) and [5.2](06_thue_morse.ipynb) test the result on two multilayers,
+# and [Section 6](07_conclusions.ipynb) asks how its error depends on the quality factor. We had the
+# paper's text but not its images, so Figures 1 to 4 are redrawn from their captions.
+#
+# The rest is ours, as is every equation or figure whose number starts with S.
+# [Section B1](09.ipynb) integrates the theory in time, computes which states are stable, and
+# compares a switching event with a full-wave simulation. [Section B2](10.ipynb) extends it to
+# absorbing, asymmetric stacks such as the reader's own. [Section B3](11.ipynb) tests it in two
+# dimensions, on the very crystal of [Fig. 1](#fig-1)(a). The closing [report](90.ipynb) sets each
+# printed number beside its recomputed value.
+#
+# A line that starts with a tick is a check. It ran when this page was made, and a failure would
+# have stopped the build. A tolerance is relative to the largest value compared, or absolute where
+# the expected value is zero.
+#
+# Three conventions hold throughout. Time goes as $e^{-i\omega t}$. Fields are scaled so that a wave
+# in vacuum has the intensity $|E|^2$, in MW/cm². The paper's stacks stand in vacuum, with light
+# coming from the left, and are made of two quarter-wave layers: H, of high index, and L, of low
+# index and much the stronger nonlinearity. Their design frequency $\omega_\mathrm{q}$ is our unit
+# of frequency.
+
+# %%
+section.save()

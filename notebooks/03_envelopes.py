@@ -1,0 +1,645 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% tags=["parameters"]
+periods = 4  # few enough that both standing waves can be seen
+seed = 2
+output_dir = ""  # where figures and results go; by default, a folder under build/runs
+
+# %% [markdown]
+# # 3 Slowly varying envelopes
+#
+# At resonance we know two exact solutions, $\psi_m^+$ and $\psi_m^-$. Slightly off resonance the
+# field should look nearly the same. So we keep the two profiles, let their amplitudes drift slowly
+# in space and time, and ask Maxwell's equations how they must drift.
+#
+# ## Travelling waves
+#
+# The trial field is
+#
+# <a id="eq-18"></a>
+#
+# $$
+# |\Psi\rangle = \left[a_+(\mathbf{r},t)\,|\psi_m^+\rangle + a_-(\mathbf{r},t)\,|\psi_m^-\rangle\right]e^{-i\omega_m t}. \tag{18}
+# $$
+#
+# Put it in [Eq. (3)](02_eigenproblem.ipynb#eq-3). The terms in which no derivative falls on an
+# envelope cancel, by [Eq. (11)](02_eigenproblem.ipynb#eq-11), and leave
+#
+# <a id="eq-19"></a>
+#
+# $$
+# i\hbar\hat{\rho}\left(\partial_t a_+|\psi_m^+\rangle + \partial_t a_-|\psi_m^-\rangle\right) = \hat{L}(a_+)|\psi_m^+\rangle + \hat{L}(a_-)|\psi_m^-\rangle, \tag{19}
+# $$
+#
+# where the curl acts on the envelope alone:
+#
+# <a id="eq-20"></a>
+#
+# $$
+# \hat{L}(a) = i\hbar c\begin{pmatrix}0 & (\nabla a)\times\\ -(\nabla a)\times & 0\end{pmatrix}. \tag{20}
+# $$
+#
+# Two envelopes cannot satisfy this at every point. The approximation is to demand only that the
+# error have no component along either profile, taking the envelopes' derivatives outside the
+# integrals. That gives two transport equations,
+#
+# <a id="eq-21"></a>
+#
+# $$
+# \partial_t a_+ + (\mathbf{v}_\mathrm{g}\cdot\nabla)\,a_+ = -g^*\,\partial_t a_-, \tag{21}
+# $$
+#
+# <a id="eq-22"></a>
+#
+# $$
+# \partial_t a_- - (\mathbf{v}_\mathrm{g}\cdot\nabla)\,a_- = -g\,\partial_t a_+. \tag{22}
+# $$
+#
+# They are coupled because the two profiles, having the same frequency, need not be orthogonal.
+# Their overlap and their common norm are
+#
+# <a id="eq-23"></a>
+#
+# $$
+# \langle\psi_m^-|\hat{\rho}\,\psi_m^+\rangle = 2\int\varepsilon\,\mathbf{E}_m^2\,dV, \tag{23}
+# $$
+#
+# <a id="eq-24"></a>
+#
+# $$
+# \langle\psi_m^\pm|\hat{\rho}\,\psi_m^\pm\rangle = 2\int\varepsilon\,|\mathbf{E}_m|^2\,dV, \tag{24}
+# $$
+#
+# and the coupling is the ratio of the two:
+#
+# <a id="eq-25"></a>
+#
+# $$
+# g = \frac{\int\varepsilon\,\mathbf{E}_m^2\,dV}{\int\varepsilon\,|\mathbf{E}_m|^2\,dV}. \tag{25}
+# $$
+#
+# The right-hand side of [Eq. (19)](#eq-19) projects to
+#
+# <a id="eq-26"></a>
+#
+# $$
+# \langle\psi_m^\pm|\hat{L}(a)\,\psi_m^\pm\rangle = \mp2i\hbar c\,\nabla a\cdot\int\operatorname{Re}\left(\mathbf{E}_m^*\times\mathbf{H}_m\right)dV, \tag{26}
+# $$
+#
+# <a id="eq-27"></a>
+#
+# $$
+# \langle\psi_m^\pm|\hat{L}(a)\,\psi_m^\mp\rangle = 0, \tag{27}
+# $$
+#
+# so the envelopes move at the mean energy flux over the mean energy density:
+#
+# <a id="eq-28"></a>
+#
+# $$
+# \mathbf{v}_\mathrm{g} = c\,\frac{\int\operatorname{Re}\left(\mathbf{E}_m^*\times\mathbf{H}_m\right)dV}{\int\varepsilon\,|\mathbf{E}_m|^2\,dV}. \tag{28}
+# $$
+#
+# We retrace these steps numerically. We take random envelopes, differentiate the trial field by
+# brute force, and project what is left. A symmetric stack would have a real $g$ and could hide a
+# misplaced conjugate, so we use the asymmetric Thue-Morse stack of
+# [Section 5.2](06_thue_morse.ipynb).
+
+# %%
+
+import numpy as np
+
+import cmtlib
+from cmtlib.article import examples, plots, style
+from cmtlib.article.explorers import mode_explorer
+from cmtlib.article.section import Section
+from cmtlib.mode import quadrature
+
+section = Section("03_envelopes", globals())
+section.define(18, 25, 29, 34, 35, 37, 44, 45)
+rng = np.random.default_rng(seed)
+
+
+# %%
+class Profiles:
+    """Fields (E, H) of a stack at one frequency, and the algebra of Section 2, with c = ħ = 1."""
+
+    def __init__(self, stack: cmtlib.Stack, omega: float) -> None:
+        self.mode = cmtlib.stack_mode(stack, omega)
+        self.step = 1e-3
+        x_nm = quadrature(stack, omega)[0] + self.step * np.array([[0], [1], [-1]])
+        self.plus = np.array(cmtlib.fields(stack, omega, x_nm))  # at x, and a step to either side
+        self.minus = self.plus.conj() * np.array([1, -1])[:, None, None]
+        self.rho = np.array([self.mode.permittivity, np.ones(x_nm.shape[1])])
+
+    def braket(self, bra: np.ndarray, ket: np.ndarray) -> complex:
+        return self.mode.integral(bra[:, 0].conj() * ket)
+
+    def L(self, slope: complex, psi: np.ndarray) -> np.ndarray:
+        """Eq. 20 in one dimension."""
+        return -1j * slope * psi[::-1, 0]
+
+    def error(self, value: complex, rate: complex, slope: complex, psi: np.ndarray) -> np.ndarray:
+        """What Eq. 3 leaves over for the field (value + rate t + slope x) ψ exp(−iωt)."""
+        field = (value + slope * self.step * np.array([[0], [1], [-1]])) * psi
+        gradient = (field[:, 1] - field[:, 2]) / (2 * self.step)
+        d_dt = (rate - 1j * self.mode.wavenumber * value) * psi[:, 0]
+        return 1j * self.rho * d_dt + 1j * gradient[::-1]
+
+
+lopsided = examples.thue_morse_pair()[0]
+p = Profiles(lopsided, examples.thue_morse_half("beta")[1].omega0)
+g, v, norm, length = p.mode.g, p.mode.group_velocity, p.mode.norm, p.mode.length
+a, a_t, a_x = rng.normal(size=(3, 2)) + 1j * rng.normal(size=(3, 2))
+basis = p.plus, p.minus
+
+error = sum(p.error(a[i], a_t[i], a_x[i], basis[i]) for i in (0, 1))
+section.close(
+    "Only derivatives of the envelopes survive the substitution",
+    error,
+    sum(1j * p.rho * a_t[i] * basis[i][:, 0] - p.L(a_x[i], basis[i]) for i in (0, 1)),
+    1e-6,
+    eqs=[19, 20],
+)
+section.close(
+    "Projecting them gives the transport equations",
+    [p.braket(psi, error) / (2j * norm) for psi in basis],
+    [a_t[0] + v * a_x[0] + g.conjugate() * a_t[1], a_t[1] - v * a_x[1] + g * a_t[0]],
+    1e-6,
+    eqs=[21, 22],
+)
+section.close(
+    "The overlaps reduce to integrals of the electric field alone",
+    [[p.braket(bra, p.rho * ket[:, 0]) for ket in basis] for bra in basis],
+    2 * norm * np.array([[1, g.conjugate()], [g, 1]]),
+    1e-6,
+    eqs=[23, 24],
+)
+section.close(
+    "The gradient terms are diagonal, and proportional to the flux",
+    [[p.braket(bra, p.L(1, ket)) for ket in basis] for bra in basis],
+    2j * length * np.diag([-1, 1]),
+    1e-6,
+    eqs=[26, 27],
+)
+
+# %% [markdown]
+# ## What $g$ measures
+#
+# Because $|\int f|\le\int|f|$, we always have $|g|\le1$. In a uniform medium the phase of $E_m^2$
+# turns steadily, the numerator of [Eq. (25)](#eq-25) averages away, and the two envelopes pass
+# through each other unaware. In a good cavity the field is almost a standing wave, with one phase
+# everywhere, and $|g|$ approaches one. The parameter thus measures how well a resonance is
+# localised ([Fig. S2](#fig-s2)).
+
+# %%
+lengths = np.linspace(0.02, 4, 200)  # in wavelengths
+uniform = [cmtlib.stack_mode(cmtlib.Stack([cmtlib.Layer(700 * d, 1.0)]), 1.0).g for d in lengths]
+counts = np.arange(1, 15)
+trapped = {
+    pair: np.array([examples.bragg(int(n), pair)[1].g for n in counts]) for pair in ("HL", "LH")
+}
+
+figure, (free, bound) = style.panels("ab", 2.3)
+free.plot(lengths, np.abs(uniform))
+free.set(xlabel="length (wavelengths)", ylabel="$|g|$", xlim=(0, 4), ylim=(0, 1.03))
+style.caption(free, "uniform medium")
+bound.semilogy(counts, 1 - trapped["HL"], ".-", label=r"$(\mathrm{HL})^p(\mathrm{LH})^p$, $g\to+1$")
+bound.semilogy(counts, 1 + trapped["LH"], ".-", label=r"$(\mathrm{LH})^p(\mathrm{HL})^p$, $g\to-1$")
+bound.set(xlabel="periods $p$", ylabel="$1-|g|$", xlim=(0.5, 14.5))
+bound.legend(loc="lower left")
+style.caption(bound, "Bragg cavities")
+section.figure(
+    figure,
+    "S2",
+    "localisation",
+    "The overlap $g$ of the two travelling waves (a) fades with the length of a uniform medium, and "
+    "(b) tends to ±1 as a cavity's mirrors grow.",
+)
+section.close(
+    "In a uniform medium $|g|$ falls as $|\\sin kL|/kL$",
+    np.abs(uniform),
+    abs(np.sinc(2 * lengths)),
+    1e-9,
+    claim=True,
+)
+section.close(
+    "In a good cavity $g$ tends to +1 or −1",
+    [trapped["HL"][-1], trapped["LH"][-1]],
+    [1, -1],
+    2e-4,
+    claim=True,
+)
+
+# %% [markdown]
+# ## The scattering matrix
+#
+# Place the reference planes so that $\varphi=0$. The envelopes at the planes are then the port
+# waves of [Fig. 1](01_introduction.ipynb#fig-1)(b), $a_\pm(0)=u_\pm$ and $a_\pm(L)=v_\mp$, and we
+# want the matrix in
+#
+# <a id="eq-29"></a>
+#
+# $$
+# \begin{pmatrix}u_-\\ v_-\end{pmatrix} = \mathcal{S}\begin{pmatrix}u_+\\ v_+\end{pmatrix} = \begin{pmatrix}r_u & t\\ t & r_v\end{pmatrix}\begin{pmatrix}u_+\\ v_+\end{pmatrix}. \tag{29}
+# $$
+#
+# Cross the cavity in one step: replace $\partial_x a$ by the difference between the planes over
+# $L$, and $\partial_t a$ by $-i\,\delta\omega$ times their mean, where
+# $\delta\omega=\omega-\omega_m$. To first order in the detuning,
+#
+# <a id="eq-30"></a>
+#
+# $$
+# \mathcal{S} = \frac{1}{1-i\,\delta\omega/\gamma}\begin{pmatrix}ig\,\delta\omega/\gamma & 1\\ 1 & ig^*\delta\omega/\gamma\end{pmatrix}. \tag{30}
+# $$
+#
+# The rate $\gamma=v_\mathrm{g}/L$ is the inverse of the time that energy takes to get through. By
+# [Eq. (28)](#eq-28),
+#
+# <a id="eq-31"></a>
+#
+# $$
+# \gamma = \frac{c\,\sigma}{\int\varepsilon\,|\mathbf{E}_m|^2\,dV}, \tag{31}
+# $$
+#
+# where $\sigma$ is the flux through a port. We scale the mode so that
+#
+# <a id="eq-32"></a>
+#
+# $$
+# \sigma = \int\operatorname{Re}\left(\mathbf{E}_m^*\times\mathbf{H}_m\right)_x\,dy\,dz = 1\ \mathrm{cm}^2. \tag{32}
+# $$
+#
+# [Eq. (31)](#eq-31) is the first of the paper's two main results: a linewidth from a profile at a
+# single frequency. The line itself is a Lorentzian of half-width $\gamma$,
+#
+# <a id="eq-33"></a>
+#
+# $$
+# t(\omega) = \frac{1}{1-i\,\delta\omega/\gamma}. \tag{33}
+# $$
+
+# %%
+E, H = p.plus[:, 0]
+section.close(
+    "The mode carries unit flux through every plane", (E.conj() * H).real, 1, 1e-9, eqs=[32]
+)
+
+step = 1e-4 * p.mode.gamma
+omegas = p.mode.omega + np.array([-step, step])
+left, right = cmtlib.spectrum(lopsided, omegas), cmtlib.spectrum(lopsided.reversed(), omegas)
+slopes = np.diff([left.r, left.t, right.r]).ravel() / (2 * step)
+section.close(
+    f"At resonance the exact $r_u$, $t$ and $r_v$ have the slopes $i(g, 1, g^*)/\\gamma$, here with $g$ = {g.real:.3f} {g.imag:+.3f}$i$",
+    slopes * p.mode.gamma,
+    1j * np.array([g, 1, g.conjugate()]),
+    1e-5,
+    eqs=[28, 30, 31],
+)
+
+stack, sharp = examples.bragg(8)
+omegas = 1 + sharp.gamma * np.linspace(-3, 3, 61)
+section.close(
+    "A sharp line is this Lorentzian, in size and in phase",
+    cmtlib.spectrum(stack, omegas).t,
+    1 / (1 - 1j * sharp.detuning(omegas)),
+    2e-3,
+    eqs=[33],
+)
+
+# %% [markdown]
+# ## Standing waves
+#
+# As $|g|\to1$ the two travelling waves become almost the same function, which makes them a poor
+# basis. In a mirror-symmetric structure their sum and difference are a better one:
+#
+# <a id="eq-34"></a>
+#
+# $$
+# |\psi_\mathrm{A}\rangle = \frac{|\psi_m^+\rangle+|\psi_m^-\rangle}{2} = \begin{pmatrix}\operatorname{Re}\mathbf{E}_m\\ i\operatorname{Im}\mathbf{H}_m\end{pmatrix}, \tag{34}
+# $$
+#
+# <a id="eq-35"></a>
+#
+# $$
+# |\psi_\mathrm{B}\rangle = \frac{|\psi_m^+\rangle-|\psi_m^-\rangle}{2i} = \begin{pmatrix}\operatorname{Im}\mathbf{E}_m\\ -i\operatorname{Re}\mathbf{H}_m\end{pmatrix}. \tag{35}
+# $$
+#
+# In each, the electric and magnetic fields are a quarter of a cycle apart, so neither carries
+# energy. $\mathbf{E}_\mathrm{A}$ is even and $\mathbf{E}_\mathrm{B}$ is odd, which makes them
+# orthogonal. They start out equally strong at the ports, but a mirror that makes one grow makes the
+# other shrink ([Fig. 2](#fig-2)). In their terms,
+#
+# <a id="eq-36"></a>
+#
+# $$
+# g = \frac{\int\varepsilon\,(\mathbf{E}_\mathrm{A}^2-\mathbf{E}_\mathrm{B}^2)\,dV}{\int\varepsilon\,(\mathbf{E}_\mathrm{A}^2+\mathbf{E}_\mathrm{B}^2)\,dV}. \tag{36}
+# $$
+#
+# So $g$ is real, and its sign tells which of the two is "the" cavity mode.
+
+# %%
+stack, cavity = examples.bragg(periods)
+x_nm = plots.depths_nm(stack, 1.0)
+E, H = cmtlib.fields(stack, 1.0, x_nm)
+
+figure, axes = style.panels("a;b", 3.6, sharex=True)
+waves = (("A", E.real, H.imag, "$-iH$"), ("B", E.imag, -H.real, "$-iH$"))
+for ax, (name, electric, magnetic, label) in zip(axes, waves, strict=True):
+    plots.shade_layers(ax, stack)
+    plots.guide(ax, y=0)
+    ax.plot(x_nm / 1e3, electric, label="$E$")
+    ax.plot(x_nm / 1e3, magnetic, "--", label=label)
+    ax.set(
+        ylim=np.array([-1.15, 1.45]) * abs(magnetic).max(),
+        ylabel=rf"fields of $\psi_\mathrm{{{name}}}$",
+    )
+    ax.label_outer()
+for layer, end in zip(stack.layers, stack.edges_nm[1:], strict=True):
+    middle = (end - layer.thickness_nm / 2) / 1e3
+    axes[0].text(
+        middle, 0.92, layer.name, ha="center", va="center", transform=axes[0].get_xaxis_transform()
+    )
+axes[1].legend(loc="upper center", ncols=2)
+section.figure(
+    figure,
+    "2",
+    "standing_waves",
+    f"The two standing waves of $(\\mathrm{{HL}})^{{{periods}}}(\\mathrm{{LH}})^{{{periods}}}$ at its resonance; the paper does not name its structure. "
+    f"(a) The even wave grows towards the defect, to {abs(E.real).max():.2f} times the incident field. "
+    f"(b) The odd wave decays. Note the two scales. Here $g$ = {cavity.g:.3f}.",
+)
+
+# %% [markdown]
+# We repeat the derivation in the new basis. With
+#
+# <a id="eq-37"></a>
+#
+# $$
+# |\Psi\rangle = \left[A(\mathbf{r},t)\,|\psi_\mathrm{A}\rangle + iB(\mathbf{r},t)\,|\psi_\mathrm{B}\rangle\right]e^{-i\omega_m t}, \tag{37}
+# $$
+#
+# Maxwell's equations become
+#
+# <a id="eq-38"></a>
+#
+# $$
+# i\hbar\hat{\rho}\left(\partial_t A\,|\psi_\mathrm{A}\rangle + i\,\partial_t B\,|\psi_\mathrm{B}\rangle\right) = \hat{L}(A)|\psi_\mathrm{A}\rangle + i\hat{L}(B)|\psi_\mathrm{B}\rangle, \tag{38}
+# $$
+#
+# and their projections are
+#
+# <a id="eq-39"></a>
+#
+# $$
+# (1+g)\,\partial_t A + (\mathbf{v}_\mathrm{g}\cdot\nabla)\,B = 0, \tag{39}
+# $$
+#
+# <a id="eq-40"></a>
+#
+# $$
+# (1-g)\,\partial_t B + (\mathbf{v}_\mathrm{g}\cdot\nabla)\,A = 0. \tag{40}
+# $$
+#
+# The time derivatives have come apart, and the coupling has moved to the gradients. A standing wave
+# alone transports nothing, and it takes both to make a flux:
+#
+# <a id="eq-41"></a>
+#
+# $$
+# \langle\psi_\mathrm{A}|\hat{L}(A)\,\psi_\mathrm{A}\rangle = \langle\psi_\mathrm{B}|\hat{L}(B)\,\psi_\mathrm{B}\rangle = 0, \tag{41}
+# $$
+#
+# <a id="eq-42"></a>
+#
+# $$
+# \langle\psi_\mathrm{B}|\hat{L}(A)\,\psi_\mathrm{A}\rangle = \hbar c\,\nabla A\cdot\int\operatorname{Re}\left(\mathbf{E}_m^*\times\mathbf{H}_m\right)dV, \tag{42}
+# $$
+#
+# <a id="eq-43"></a>
+#
+# $$
+# \langle\psi_\mathrm{A}|\hat{L}(B)\,\psi_\mathrm{B}\rangle = -\hbar c\,\nabla B\cdot\int\operatorname{Re}\left(\mathbf{E}_m^*\times\mathbf{H}_m\right)dV. \tag{43}
+# $$
+
+# %%
+p = Profiles(stack, 1.0)
+g, v, norm, length = cavity.g, p.mode.group_velocity, p.mode.norm, p.mode.length
+psi_A, psi_B = (p.plus + p.minus) / 2, (p.plus - p.minus) / 2j
+even, odd = (p.mode.integral(p.rho[0] * psi[0, 0].real ** 2) for psi in (psi_A, psi_B))
+section.close(
+    "The standing waves' norms give the same $g$, and it is real",
+    (even - odd) / (even + odd),
+    p.mode.g,
+    1e-10,
+    eqs=[36],
+    claim=True,
+)
+
+basis = psi_A, 1j * psi_B
+error = sum(p.error(a[i], a_t[i], a_x[i], basis[i]) for i in (0, 1))
+section.close(
+    "Substitution and projection give the standing-wave equations",
+    [p.braket(psi, error) / (1j * norm) for psi in basis],
+    [(1 + g) * a_t[0] + v * a_x[1], (1 - g) * a_t[1] + v * a_x[0]],
+    1e-6,
+    eqs=[38, 39, 40],
+)
+section.close(
+    "The gradient terms are now off the diagonal",
+    [[p.braket(bra, p.L(1, ket)) for ket in (psi_A, psi_B)] for bra in (psi_A, psi_B)],
+    [[0, -length], [length, 0]],
+    1e-9,
+    eqs=[41, 42, 43],
+)
+
+# %% [markdown]
+# ## From envelopes to coupled modes
+#
+# The two bases are related by $A=a_++a_-$ and $B=a_+-a_-$. To be rid of $x$, we let each amplitude
+# stand for its mean over the two planes:
+#
+# <a id="eq-44"></a>
+#
+# $$
+# A = \frac{A(0)+A(L)}{2} = \frac{(u_++u_-)+(v_-+v_+)}{2}, \tag{44}
+# $$
+#
+# <a id="eq-45"></a>
+#
+# $$
+# B = \frac{B(0)+B(L)}{2} = \frac{(u_+-u_-)+(v_--v_+)}{2}. \tag{45}
+# $$
+#
+# Solved for the outgoing waves, these read
+#
+# <a id="eq-46"></a>
+#
+# $$
+# \begin{pmatrix}u_-\\ v_-\end{pmatrix} = -\begin{pmatrix}0&1\\ 1&0\end{pmatrix}\begin{pmatrix}u_+\\ v_+\end{pmatrix} + A\begin{pmatrix}1\\ 1\end{pmatrix} + B\begin{pmatrix}-1\\ 1\end{pmatrix}. \tag{46}
+# $$
+#
+# The gradients become differences, which we can now write with ingoing waves only:
+#
+# <a id="eq-47"></a>
+#
+# $$
+# \frac{\partial A}{\partial x} = \frac{A(L)-A(0)}{L} = 2\,\frac{B-(u_+-v_+)}{L}, \tag{47}
+# $$
+#
+# <a id="eq-48"></a>
+#
+# $$
+# \frac{\partial B}{\partial x} = \frac{B(L)-B(0)}{L} = 2\,\frac{A-(u_++v_+)}{L}. \tag{48}
+# $$
+#
+# Eqs. [(39)](#eq-39) and [(40)](#eq-40) then turn into two independent, driven and damped
+# amplitudes,
+#
+# <a id="eq-49"></a>
+#
+# $$
+# \frac{1+g}{2}\,\frac{dA}{dt} = -\gamma A + \gamma\,(u_++v_+), \tag{49}
+# $$
+#
+# <a id="eq-50"></a>
+#
+# $$
+# \frac{1-g}{2}\,\frac{dB}{dt} = -\gamma B + \gamma\,(u_+-v_+), \tag{50}
+# $$
+#
+# with the decay rate that we already know,
+#
+# <a id="eq-51"></a>
+#
+# $$
+# \gamma = \frac{c\,\sigma}{\int\varepsilon\,(\mathbf{E}_\mathrm{A}^2+\mathbf{E}_\mathrm{B}^2)\,dV}. \tag{51}
+# $$
+#
+# We call Eqs. [(46)](#eq-46), [(49)](#eq-49) and [(50)](#eq-50) the **two-mode model**. The factors
+# $(1\pm g)/2$ are the shares of the stored energy, and act as inertia. In a good cavity one of them
+# is tiny, and that amplitude follows its drive at once. If the even wave dominates, then
+# $B=u_+-v_+$, and what remains is the **one-mode model**:
+#
+# <a id="eq-52"></a>
+#
+# $$
+# \frac{dA}{dt} = -\gamma A + \gamma\,(u_++v_+), \tag{52}
+# $$
+#
+# <a id="eq-53"></a>
+#
+# $$
+# \begin{pmatrix}u_-\\ v_-\end{pmatrix} = -\begin{pmatrix}u_+\\ v_+\end{pmatrix} + A\begin{pmatrix}1\\ 1\end{pmatrix}. \tag{53}
+# $$
+#
+# If the odd wave dominates, then $A=u_++v_+$, and
+#
+# <a id="eq-54"></a>
+#
+# $$
+# \frac{dB}{dt} = -\gamma B + \gamma\,(u_+-v_+), \tag{54}
+# $$
+#
+# <a id="eq-55"></a>
+#
+# $$
+# \begin{pmatrix}u_-\\ v_-\end{pmatrix} = \begin{pmatrix}u_+\\ v_+\end{pmatrix} + B\begin{pmatrix}-1\\ 1\end{pmatrix}. \tag{55}
+# $$
+#
+# These are the equations of phenomenological CMT. Their first term, a prompt reflection, is usually
+# postulated. Here it is the trace left by the weak standing wave.
+
+# %%
+u_in, u_out, v_in, v_out = rng.normal(size=4) + 1j * rng.normal(size=4)
+A_0, A_L, B_0, B_L = u_in + u_out, v_out + v_in, u_in - u_out, v_out - v_in
+A, B = (A_0 + A_L) / 2, (B_0 + B_L) / 2
+section.close(
+    "For any port waves, the means return the outgoing waves and the differences",
+    [-v_in + A - B, -u_in + A + B, 2 * (B - u_in + v_in), 2 * (A - u_in - v_in)],
+    [u_out, v_out, A_L - A_0, B_L - B_0],
+    1e-12,
+    eqs=[46, 47, 48],
+)
+
+for pair, equations in (("HL", [52, 53]), ("LH", [54, 55])):
+    good, model = examples.bragg(14, pair)
+    omegas = 1 + model.gamma * np.linspace(-3, 3, 61)
+    exact = cmtlib.spectrum(good, omegas)
+    section.close(
+        f"For an {'even' if model.parity > 0 else 'odd'} mode of high $Q$, the one-mode model gives the exact $r$ and $t$",
+        model.scattering_matrix(omegas)[:, :, 0].T,
+        [exact.r, exact.t],
+        5e-4,
+        eqs=equations,
+        claim=True,
+    )
+
+# %%
+detuning = np.linspace(-3, 3, 240)  # an even count avoids r = 0, which has no phase
+omegas = 1 + cavity.gamma * detuning
+exact = cmtlib.spectrum(stack, omegas)
+models = {
+    "Eq. (30)": (cavity.travelling_wave_matrix(omegas), "--", style.GREEN),
+    "two-mode": (cavity.standing_wave_matrix(omegas), "-", style.BLUE),
+}
+
+figure, (size, phase) = style.panels("ab", 2.6)
+for row, amplitude in enumerate((exact.r, exact.t)):
+    for name, (S, dashes, color) in models.items():
+        size.plot(detuning, abs(S[:, row, 0]), dashes, color=color, label=name if row else None)
+        for half in (detuning < 0, detuning > 0) if row == 0 else (slice(None),):
+            phase.plot(detuning[half], np.angle(S[half, row, 0]) / np.pi, dashes, color=color)
+    size.plot(
+        detuning[5::12], abs(amplitude[5::12]), label="Maxwell" if row else None, **style.circles()
+    )
+    phase.plot(detuning[5::12], np.angle(amplitude[5::12]) / np.pi, **style.circles())
+for ax, r_at, t_at in ((size, 0.8, 0.45), (phase, 0.72, 0.2)):
+    ax.text(2.4, r_at, "$r$")
+    ax.text(2.4, t_at, "$t$")
+    ax.set_xlabel(r"detuning $\delta\omega/\gamma$")
+size.set(ylabel="magnitude", ylim=(0, 1.05))
+phase.set(ylabel=r"phase / $\pi$", ylim=(-1.05, 1.05))
+size.legend(loc="lower left", borderaxespad=0.2)
+misses = {name: abs(S[:, :, 0].T - [exact.r, exact.t]).max() for name, (S, *_) in models.items()}
+section.figure(
+    figure,
+    "S3",
+    "amplitudes",
+    f"Reflection and transmission of the cavity of Fig. 2, whose $Q$ is only {cavity.Q:.0f}. The largest "
+    f"error in either complex amplitude is {misses['Eq. (30)']:.3f} for Eq. (30) and {misses['two-mode']:.3f} for the two-mode model.",
+)
+section.close(
+    "Even at this low $Q$, the first-order matrix follows the exact amplitudes, phase included",
+    models["Eq. (30)"][0][:, :, 0].T,
+    [exact.r, exact.t],
+    0.05,
+    eqs=[30],
+)
+section.close(
+    "So does the two-mode model",
+    models["two-mode"][0][:, :, 0].T,
+    [exact.r, exact.t],
+    0.05,
+    eqs=[49, 50, 51],
+)
+
+# %% [markdown]
+# Both forms are right to first order in the detuning ([Fig. S3](#fig-s3)). They differ beyond it:
+# the two-mode model conserves energy for every $g$, and [Eq. (30)](#eq-30) only for $|g|=1$. The
+# explorer shows how the mirrors set all of these quantities.
+
+# %%
+mode_explorer()
+
+# %%
+section.save()

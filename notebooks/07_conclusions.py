@@ -1,0 +1,112 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% tags=["parameters"]
+max_periods = 16
+output_dir = ""  # where figures and results go; by default, a folder under build/runs
+
+# %% [markdown]
+# # 6 Conclusions
+#
+# The paper turns coupled mode theory from a model into an approximation. Its equations follow from
+# Maxwell's by projection on the two fields that share a resonant frequency. Its parameters follow
+# from one of those fields: $\gamma$ from the stored energy, $I_0$ from a quartic integral, and the
+# sign of the reflection from the parity. A structure of a hundred layers shrinks to a few numbers,
+# and so does each cavity of a chain.
+#
+# An approximation has an error, and the paper closes by saying that this one is set by the quality
+# factor, through the influence of other resonances. It gives one figure, for one cavity. We can
+# draw the whole curve, by adding periods to both Bragg structures.
+
+# %%
+import numpy as np
+
+import cmtlib
+from cmtlib.article import examples, style
+from cmtlib.article.section import Section
+
+section = Section("07_conclusions", globals())
+
+
+# %%
+def errors(stack: cmtlib.Stack, cavity: cmtlib.Cavity) -> tuple[float, float, float]:
+    """Return Q, its error against the linewidth, and the worse error of the two turning points."""
+    line = cmtlib.find_resonance(stack, cavity.omega0 + cavity.gamma * np.array([-1, 1]))
+    omega = cavity.omega0 - 3 * cavity.gamma
+    exact = cmtlib.turning_points(cmtlib.Maxwell(stack), omega, 5 * cavity.I0, samples=100).input
+    switching = (
+        abs(cavity.switching_intensities(omega) / exact - 1).max() if exact.size == 2 else np.nan
+    )
+    return cavity.Q, cavity.Q * cmtlib.linewidth(stack, line) / cavity.omega0 - 1, switching
+
+
+families = {
+    pair: np.transpose([errors(*examples.bragg(p, pair)) for p in range(first, max_periods + 1)])
+    for pair, first in (("HL", 4), ("LH", 6))
+}
+
+figure, axes = style.panels("ab", 2.8, sharey=True)
+for column, ax in enumerate(axes, start=1):
+    for pair, data in families.items():
+        label = rf"$(\mathrm{{{pair}}})^p(\mathrm{{{pair[::-1]}}})^p$"
+        ax.loglog(data[0], data[column], ".-", label=label)
+    ax.loglog([50, 2e6], [1 / 50, 1 / 2e6], ":", color=style.GREY, label="$1/Q$")
+    ax.set(xlabel="quality factor $Q$", xlim=(50, 2e6), ylim=(4e-7, 0.6))
+for name, color, marker in (("alpha", style.GREEN, "s"), ("beta", style.PURPLE, "D")):
+    Q, *values = errors(*examples.thue_morse_half(name))
+    for ax, value in zip(axes, values, strict=True):
+        ax.loglog(Q, abs(value), marker, color=color, label=rf"Thue-Morse $\{name}$")
+axes[0].set_ylabel("relative error of CMT")
+axes[0].legend(loc="upper right")
+style.caption(axes[0], "linewidth")
+style.caption(axes[1], "switching intensity")
+
+Q, linewidth, switching = families["HL"]
+excess = Q - Q / (1 + linewidth)
+section.figure(
+    figure,
+    "S5",
+    "error_against_Q",
+    "The error of CMT falls as $1/Q$. (a) Eq. (77) against the width of the exact line. (b) The worse of "
+    "the two turning points at a detuning of $-3\\gamma$, against Maxwell's equations. "
+    f"In the first family, the integral exceeds the linewidth's $Q$ by {excess.min():.2f} to {excess.max():.2f} "
+    f"throughout, and the switching error is close to ${(Q * switching)[-1]:.0f}/Q$.",
+)
+slopes = [
+    np.polyfit(np.log(data[0, -6:]), np.log(data[column, -6:]), 1)[0]
+    for data in families.values()
+    for column in (1, 2)
+]
+section.record({"accuracy.exponents": slopes}, digits=3)
+section.close(
+    "In both families, both errors fall as the first power of $1/Q$", slopes, -1, 0.02, claim=True
+)
+
+# %% [markdown]
+# The claim holds, and takes a simple form. The integral counts all the energy between the planes,
+# including that of the weak standing wave, which is only passing through. That adds a constant to
+# $Q$, and so a relative error of order $1/Q$. The constant depends on the structure, and is larger
+# where the mirrors are weaker and other resonances lie closer.
+#
+# The later sections add three findings of our own.
+#
+# - The time-domain equations hold. They follow a full-wave simulation through a switching event,
+#   provided that the third harmonic is not resonant too ([Section B1](09.ipynb)).
+# - The recipe survives substrates, absorption and dispersion, once the profile is taken at the pole
+#   of the transmission ([Section B2](10.ipynb)).
+# - Eqs. [(31)](03_envelopes.ipynb#eq-31) and [(66)](04_kerr.ipynb#eq-66) hold in two dimensions,
+#   which the paper asserts but does not test. There too the error falls as $Q$ rises
+#   ([Section B3](11.ipynb)).
+#
+# Three dimensions remain untested here, and so does radiation out of the channel, which a real slab
+# or pillar cavity always has.
+
+# %%
+section.save()
