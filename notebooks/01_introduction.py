@@ -139,10 +139,10 @@ section.close(
 # paper's text but not its images, so Figures 1 to 4 are redrawn from their captions.
 #
 # The rest is ours, as is every equation or figure whose number starts with S.
-# [Section B1](09.ipynb) integrates the theory in time, computes which states are stable, and
-# compares a switching event with a full-wave simulation. [Section B2](10.ipynb) extends it to
-# absorbing, asymmetric stacks such as the reader's own. [Section B3](11.ipynb) tests it in two
-# dimensions, on the very crystal of [Fig. 1](#fig-1)(a). The closing [report](90.ipynb) sets each
+# [Section B1](09_switching.ipynb) integrates the theory in time, computes which states are stable, and
+# compares a switching event with a full-wave simulation. [Section B2](10_your_cavity.ipynb) extends it to
+# absorbing, asymmetric stacks such as the reader's own. [Section B3](11_crystal.ipynb) tests it in two
+# dimensions, on the very crystal of [Fig. 1](#fig-1)(a). The closing [report](90_report.ipynb) sets each
 # printed number beside its recomputed value.
 #
 # A line that starts with a tick is a check. It ran when this page was made, and a failure would

@@ -109,12 +109,10 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # $$
 #
 # We retrace these steps numerically. We take random envelopes, differentiate the trial field by
-# brute force, and project what is left. A symmetric stack would have a real $g$ and could hide a
-# misplaced conjugate, so we use the asymmetric Thue-Morse stack of
-# [Section 5.2](06_thue_morse.ipynb).
+# brute force, and project what is left. A real $g$ could hide a misplaced conjugate, so we take a
+# Bragg cavity and place it off centre between the two planes.
 
 # %%
-
 import numpy as np
 
 import cmtlib
@@ -155,8 +153,9 @@ class Profiles:
         return 1j * self.rho * d_dt + 1j * gradient[::-1]
 
 
-lopsided = examples.thue_morse_pair()[0]
-p = Profiles(lopsided, examples.thue_morse_half("beta")[1].omega0)
+before, after = cmtlib.Layer(70, 1.0), cmtlib.Layer(630, 1.0)  # one wavelength in all
+lopsided = cmtlib.Stack([before, *examples.bragg(periods)[0].layers, after])
+p = Profiles(lopsided, 1.0)
 g, v, norm, length = p.mode.g, p.mode.group_velocity, p.mode.norm, p.mode.length
 a, a_t, a_x = rng.normal(size=(3, 2)) + 1j * rng.normal(size=(3, 2))
 basis = p.plus, p.minus
@@ -212,8 +211,8 @@ figure, (free, bound) = style.panels("ab", 2.3)
 free.plot(lengths, np.abs(uniform))
 free.set(xlabel="length (wavelengths)", ylabel="$|g|$", xlim=(0, 4), ylim=(0, 1.03))
 style.caption(free, "uniform medium")
-bound.semilogy(counts, 1 - trapped["HL"], ".-", label=r"$(\mathrm{HL})^p(\mathrm{LH})^p$, $g\to+1$")
-bound.semilogy(counts, 1 + trapped["LH"], ".-", label=r"$(\mathrm{LH})^p(\mathrm{HL})^p$, $g\to-1$")
+bound.semilogy(counts, 1 - abs(trapped["HL"]), ".-", label=r"$(\mathrm{HL})^p(\mathrm{LH})^p$, $g\to+1$")
+bound.semilogy(counts, 1 - abs(trapped["LH"]), ".-", label=r"$(\mathrm{LH})^p(\mathrm{HL})^p$, $g\to-1$")
 bound.set(xlabel="periods $p$", ylabel="$1-|g|$", xlim=(0.5, 14.5))
 bound.legend(loc="lower left")
 style.caption(bound, "Bragg cavities")
@@ -618,20 +617,21 @@ section.figure(
     f"Reflection and transmission of the cavity of Fig. 2, whose $Q$ is only {cavity.Q:.0f}. The largest "
     f"error in either complex amplitude is {misses['Eq. (30)']:.3f} for Eq. (30) and {misses['two-mode']:.3f} for the two-mode model.",
 )
-section.close(
-    "Even at this low $Q$, the first-order matrix follows the exact amplitudes, phase included",
-    models["Eq. (30)"][0][:, :, 0].T,
-    [exact.r, exact.t],
-    0.05,
-    eqs=[30],
-)
-section.close(
-    "So does the two-mode model",
-    models["two-mode"][0][:, :, 0].T,
-    [exact.r, exact.t],
-    0.05,
-    eqs=[49, 50, 51],
-)
+
+layers, sharper = examples.bragg(periods + 4)
+omegas = 1 + sharper.gamma * detuning
+exact = cmtlib.spectrum(layers, omegas)
+for name, matrix, equations in (
+    ("Eq. (30)", sharper.travelling_wave_matrix, [30]),
+    ("two-mode", sharper.standing_wave_matrix, [49, 50, 51]),
+):
+    miss = abs(matrix(omegas)[:, :, 0].T - [exact.r, exact.t]).max()
+    section.holds(
+        f"The {'first-order' if equations == [30] else name} matrix is within $6/Q$ of the exact "
+        f"amplitudes, phase included, at $Q$ = {cavity.Q:.0f} and at $Q$ = {sharper.Q:.0f}",
+        [misses[name] < 6 / cavity.Q, miss < 6 / sharper.Q],
+        eqs=equations,
+    )
 
 # %% [markdown]
 # Both forms are right to first order in the detuning ([Fig. S3](#fig-s3)). They differ beyond it:

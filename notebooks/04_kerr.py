@@ -48,7 +48,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # \left(\operatorname{Re}\left[\mathbf{E}_\omega e^{-i\omega t}\right]\right)^3 = \tfrac14\operatorname{Re}\left[\mathbf{E}_\omega^3e^{-3i\omega t}\right] + \tfrac34\,|\mathbf{E}_\omega|^2\operatorname{Re}\left[\mathbf{E}_\omega e^{-i\omega t}\right]. \tag{58}
 # $$
 #
-# The first radiates a third harmonic. The paper drops it, and [Section B1](09.ipynb) measures what
+# The first radiates a third harmonic. The paper drops it, and [Section B1](09_switching.ipynb) measures what
 # that costs. The second gives, for the complex amplitudes,
 #
 # <a id="eq-59"></a>
@@ -328,7 +328,7 @@ section.close(
 # [Section 5.2](06_thue_morse.ipynb) shows.
 
 # %%
-x = np.linspace(0.05, 5, 100)
+x = np.linspace(0.025, 4.975, 100)
 growth = cmtlib.eigenvalues(cavity, omega, x * I0)[:, 0].real / gamma
 section.close(
     "The Jacobian's leading eigenvalue is that of Eq. (S1)",
@@ -383,7 +383,7 @@ decay.set(xlabel="time (ps)", ylabel=f"output {style.UNIT}")
 decay.legend()
 
 widths, gaps = np.geomspace(1, 1000, 7), {}
-for count in (4, 6, 8):
+for count in (6, 8, 10):
     model = examples.bragg(count, "LH")[1]
     tau = (1 - abs(model.g)) / (2 * model.gamma)
     runs = [both_models(model, width * tau) for width in widths]
@@ -395,10 +395,11 @@ validity.set(xlabel=r"pulse width / $\tau$", ylabel="error in reflected field", 
 validity.legend(loc="lower left")
 
 one, two = runs[0]
-echo.fill_between(one.time * ps, one.input / model.I0, color="0.88", label="input")
-echo.plot(one.time * ps, abs(one.u_minus) ** 2 / model.I0, label="one mode")
-echo.plot(two.time * ps, abs(two.u_minus) ** 2 / model.I0, label="two modes")
-echo.set(xlabel="time (ps)", ylabel="reflected intensity / $I_0$", ylim=(0, 3))
+fs = 1e3 * ps
+echo.fill_between(one.time * fs, one.input / model.I0, color="0.88", label="input")
+echo.plot(one.time * fs, abs(one.u_minus) ** 2 / model.I0, label="one mode")
+echo.plot(two.time * fs, abs(two.u_minus) ** 2 / model.I0, label="two modes")
+echo.set(xlabel="time (fs)", ylabel="reflected intensity / $I_0$", ylim=(0, 3))
 echo.legend(loc="upper right")
 section.figure(
     figure,
@@ -406,7 +407,7 @@ section.figure(
     "time_domain",
     f"The paper's equations in time. (a) With the drive off, the energy decays in {ps / (2 * gamma):.2f} ps, "
     "however far the Kerr effect has shifted the line. "
-    f"(b) A pulse of width $\\tau$ = {1e3 * tau * ps:.1f} fs, reflected by $(\\mathrm{{LH}})^8(\\mathrm{{HL}})^8$. "
+    f"(b) A pulse of width $\\tau$ = {tau * fs:.1f} fs, reflected by $(\\mathrm{{LH}})^{{{count}}}(\\mathrm{{HL}})^{{{count}}}$. "
     "(c) The largest difference between the two models, over the peak incident field, for three cavities of that family.",
 )
 section.close(
@@ -422,8 +423,9 @@ section.holds(
 )
 
 # %% [markdown]
-# The limit is set by $\tau$, a few optical cycles, and not by the cavity's lifetime. The one-mode
-# model therefore holds for pulses far shorter than the ring-down, and we use it from now on.
+# The limit is set by $\tau$, which is about one optical cycle, and not by the cavity's lifetime.
+# For long pulses a small error remains, which falls with $1-|g|$. In a good cavity the one-mode
+# model thus holds for pulses far shorter than the ring-down, and we use it from now on.
 
 # %%
 section.save()

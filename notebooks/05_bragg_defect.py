@@ -53,14 +53,14 @@ section.table(
         [
             "Layer",
             "Index",
-            "$n_2$ (cm²/GW)",
+            "$n_2$ (cm²/MW)",
             f"Thickness for $\\lambda_\\mathrm{{q}}$ = {stacks['HL'].reference_nm:g} nm",
         ],
         *(
             [
                 name,
                 layer.index,
-                np.format_float_positional(1e3 * layer.n2_cm2_per_MW, 8),
+                style.scientific(layer.n2_cm2_per_MW, 2),
                 f"{layer.thickness_nm:.2f} nm",
             ]
             for name, layer in layers.items()

@@ -90,20 +90,19 @@ section.close(
 )
 
 # %% [markdown]
-# The claim holds, and takes a simple form. The integral counts all the energy between the planes,
-# including that of the weak standing wave, which is only passing through. That adds a constant to
-# $Q$, and so a relative error of order $1/Q$. The constant depends on the structure, and is larger
-# where the mirrors are weaker and other resonances lie closer.
+# The claim holds, and takes a simple form. The mode integral overshoots the true $Q$ by a constant,
+# which depends on the family of structures but not on the thickness of the mirrors. The switching
+# intensities inherit an error of the same order.
 #
 # The later sections add three findings of our own.
 #
 # - The time-domain equations hold. They follow a full-wave simulation through a switching event,
-#   provided that the third harmonic is not resonant too ([Section B1](09.ipynb)).
+#   provided that the third harmonic is not resonant too ([Section B1](09_switching.ipynb)).
 # - The recipe survives substrates, absorption and dispersion, once the profile is taken at the pole
-#   of the transmission ([Section B2](10.ipynb)).
+#   of the transmission ([Section B2](10_your_cavity.ipynb)).
 # - Eqs. [(31)](03_envelopes.ipynb#eq-31) and [(66)](04_kerr.ipynb#eq-66) hold in two dimensions,
 #   which the paper asserts but does not test. There too the error falls as $Q$ rises
-#   ([Section B3](11.ipynb)).
+#   ([Section B3](11_crystal.ipynb)).
 #
 # Three dimensions remain untested here, and so does radiation out of the channel, which a real slab
 # or pillar cavity always has.

@@ -1,8 +1,386 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% tags=["parameters"]
+periods = 8
+detuning = -3.0  # in half-widths
+link = 0.2  # the phase between the two pulsing cavities, in units of π
+pulsing_detuning = -0.8
+# The settings of the stored full-wave runs. After a change, run `make crosscheck`.
 meep_periods = 6
 meep_detuning = -3.0
-meep_resolutions = [200, 400]
-meep_protocol = [[0, 0], [4, 3.8], [14, 3.8], [15, 8], [19, 8], [20, 3.8], [34, 3.8]]
-# %%
+meep_resolutions = [200, 400]  # pixels per wavelength
+meep_protocol = [[0, 0], [4, 3.8], [14, 3.8], [15, 8], [19, 8], [20, 3.8], [34, 3.8]]  # γt, I/I₀
+output_dir = ""  # where figures and results go; by default, a folder under build/runs
+
 # %% [markdown]
-# # B1 x
+# # B1 Beyond the paper: switching in time
+#
+# The paper derives equations of motion, [(67)](04_kerr.ipynb#eq-67) and
+# [(68)](04_kerr.ipynb#eq-68), and then uses only their steady states. Yet a switch is something
+# that happens in time. How fast is it? Does the cavity really follow the hysteresis curve? And can
+# equations that drop the optical carrier be trusted during a jump? Here we integrate them, and then
+# hold one switching event against a simulation that drops nothing.
+#
+# ## One cavity
+#
+# We give the Bragg cavity of [Section 5.1](05_bragg_defect.ipynb) three tasks ([Fig. S6](#fig-s6)).
+# The first is a slow sweep of the input, up and down. The second is to store a bit: a steady input
+# holds the cavity inside its loop, a bright pulse sets it, and a dark pulse resets it.
+#
+# The third is to switch with almost no margin. Just beyond a fold, the state that has vanished
+# still leaves a bottleneck, where the distance $y$ from it obeys $\dot y\propto\epsilon+y^2$. Here
+# $\epsilon$ is the relative excess of the input over the threshold. Getting through takes a time
+# proportional to $\epsilon^{-1/2}$. A switch can be frugal or fast, but not both.
+
+# %%
+import json
+
+import numpy as np
+from scipy.optimize import brentq
+
+import cmtlib
+from cmtlib.article import examples, plots, project, style
+from cmtlib.article.explorers import switching_explorer
+from cmtlib.article.section import Section
+
+section = Section("09_switching", globals())
+stack, cavity = examples.bragg(periods)
+I0, ps = cavity.I0, stack.time_unit_ps
+omega, lifetime_ps = cavity.omega0 + detuning * cavity.gamma, ps / cavity.gamma
+loop = cmtlib.hysteresis(cavity, omega, (2 - detuning) * I0)
+if not loop.jumps:
+    raise ValueError(f"switching needs a detuning below −√3 half-widths, got {detuning}")
+up, down = loop.jumps
+
+
+def drive(
+    model: cmtlib.Cavity | cmtlib.Chain, omega: float, knots: list, samples: int = 800
+) -> cmtlib.Trace:
+    """Light an empty model from the left. The intensity is linear between (ps, MW/cm²) knots."""
+    times_ps, levels = np.transpose(knots)
+    return cmtlib.simulate(
+        model,
+        omega,
+        np.linspace(0, times_ps[-1], samples) / ps,
+        left=lambda t: np.interp(t * ps, times_ps, levels) ** 0.5,
+        rtol=1e-7,
+    )
+
+
+def crossings(time: np.ndarray, signal: np.ndarray, level: float) -> np.ndarray:
+    """Return the times at which a signal rises through a level."""
+    i = np.flatnonzero((signal[:-1] < level) & (signal[1:] >= level))
+    return time[i] + (level - signal[i]) / (signal[i + 1] - signal[i]) * np.diff(time)[i]
+
+# %%
+top, half_ps = 1.35 * up.input, 1500 * lifetime_ps
+sweep = drive(cavity, omega, [(0, 0), (half_ps, top), (2 * half_ps, 0)], samples=6000)
+
+hold = (up.input + down.input) / 2
+steps = [(0, 0), (6, 1), (14, 1), (15, 2), (19, 2), (20, 1), (34, 1), (35, 0.2), (38, 0.2), (39, 1), (52, 1)]
+memory = drive(cavity, omega, [(t * lifetime_ps, level * hold) for t, level in steps])
+
+middle = (up.start + down.start) / 2  # an output halfway through either jump
+excesses, delays_ps = np.geomspace(1e-4, 1, 9), []
+for excess in excesses:
+    time = np.linspace(0, 8 + 4 / np.sqrt(excess), 300) / cavity.gamma
+    start = cavity.amplitudes(omega, np.sqrt(hold))[:1]
+    run = cmtlib.simulate(cavity, omega, time, left=np.sqrt(up.input * (1 + excess)), start=start)
+    delays_ps.append(crossings(time, run.output, middle)[0] * ps)
+
+figure, (swept, slowed, stored) = style.panels("ab;cc", 4.5, height_ratios=[1.3, 1])
+swept.plot(sweep.input, sweep.output, color=style.ORANGE, linewidth=2.6, label="slow sweep")
+plots.draw_hysteresis(swept, loop, label="steady states", arrows=False)
+swept.set(xlim=(0, top), ylim=(0, 1.2 * up.end), xlabel=f"input {style.UNIT}", ylabel=f"output {style.UNIT}")
+swept.legend(loc="upper left")
+stored.fill_between(memory.time * ps, memory.input, color="0.88", label="input")
+stored.plot(memory.time * ps, memory.output, label="output")
+stored.set(ylim=(0, 2.15 * hold), xlabel="time (ps)", ylabel=f"intensity {style.UNIT}")
+stored.legend(loc="upper right", ncols=2)
+slowed.loglog(excesses, delays_ps, ".-", label="Eq. (67)")
+slowed.loglog(excesses, delays_ps[0] * (excesses / excesses[0]) ** -0.5, ":", color=style.INK, label=r"$\epsilon^{-1/2}$")
+slowed.set(xlabel=r"excess over the threshold, $\epsilon$", ylabel="switching delay (ps)", xmargin=0.04)
+slowed.legend()
+section.figure(
+    figure,
+    "S6",
+    "switching",
+    f"One cavity, with a lifetime $1/\\gamma$ of {lifetime_ps:.2f} ps, at a detuning of ${detuning:g}\\gamma$. "
+    f"(a) A sweep that takes {half_ps / 1e3:.1f} ns each way. (b) The delay after the input is stepped past the upper threshold. "
+    "(c) A memory, set by one pulse and reset by another.",
+)
+
+jump_times = [crossings(sweep.time, sign * sweep.output, sign * middle)[0] for sign in (1, -1)]
+lags = (np.interp(jump_times, sweep.time, sweep.input) / [up.input, down.input] - 1) * [1, -1]
+section.holds("The slow sweep jumps just after each fold, less than 3% past it", (lags > 0) & (lags < 0.03))
+section.close(
+    "The memory rests on the lower, the upper and again the lower steady state",
+    np.interp(np.array([14, 34, 52]) / cavity.gamma, memory.time, memory.output),
+    cmtlib.steady_states(cavity, omega, hold)[[0, -1, 0]],
+    0.001,
+)
+# Differences remove the constant time that is spent outside the bottleneck.
+exponent = np.polyfit(np.log(excesses[:3]), np.log(-np.diff(delays_ps[:4])), 1)[0]
+section.record({"dynamics.slowing_exponent": exponent}, digits=3)
+section.close("Near the fold, the delay grows as $\\epsilon^{-1/2}$", exponent, -0.5, 0.01)
+
+# %% [markdown]
+# ## Two cavities
+#
+# The Thue-Morse pair of [Section 5.2](06_thue_morse.ipynb) switches at a lower input from one side
+# than from the other. A signal that starts with an overshoot between the two thresholds therefore
+# opens it in one direction only, and a much weaker signal then keeps it open. That is an optical
+# diode [[Fig. S7](#fig-s7)(a)]. It is no isolator, because it works on one strong signal at a time.
+#
+# A pair can also do what one cavity cannot. With a single amplitude,
+# [Eq. (S1)](04_kerr.ipynb#eq-s1) allows only real growth. With two, energy can swing from one
+# cavity to the other while the Kerr effect feeds the swing. If no stable state is left to fall to,
+# a steady input gives a pulsing output. We look for this in two copies of the Bragg cavity, with a
+# short piece of waveguide between them.
+
+# %%
+pair = examples.thue_morse_pair()[1]
+signal = [(0, 0), (3, 1.8), (15, 1.8), (20, 0.5), (45, 0.5), (48, 0), (52, 0)]
+diode = {
+    name: drive(model, examples.THUE_MORSE_DRIVE, signal)
+    for name, model in ((r"$\alpha\beta$", pair), (r"$\beta\alpha$", pair.reversed()))
+}
+blocked, passed = (np.interp(45 / ps, run.time, run.output / 0.5) for run in diode.values())
+
+twins = cmtlib.Chain([cavity, cavity], links=[link * np.pi])
+
+
+def pulsing_window(delta: float) -> tuple[float, float]:
+    """Return the inputs between which no steady state is stable; NaN if there are none."""
+    segments = cmtlib.hysteresis(twins, cavity.omega0 + delta * cavity.gamma, 4 * I0, samples=150).segments
+    stable = sorted((s.input.min(), s.input.max()) for s in segments if s.kind == "stable")
+    reached = np.maximum.accumulate([high for _, high in stable])
+    gaps = [(a, b) for a, (b, _) in zip(reached, stable[1:], strict=False) if b > a]
+    return gaps[0] if gaps else (np.nan, np.nan)
+
+
+def outside(delta: float) -> float:
+    return np.isnan(pulsing_window(delta)[0]) - 0.5
+
+
+delta = pulsing_detuning
+if outside(delta) > 0:
+    raise ValueError(f"the pair does not pulse with link = {link} and pulsing_detuning = {delta}")
+first, last = (brentq(outside, delta, delta + reach, xtol=2e-3) for reach in (-3, 3))
+deltas = first + (last - first) * np.sin(np.linspace(0, np.pi / 2, 40)) ** 2
+lowest, highest = np.transpose([pulsing_window(delta) for delta in deltas]) / I0
+
+omega_p, onset = cavity.omega0 + delta * cavity.gamma, pulsing_window(delta)[0]
+pulsing = drive(twins, omega_p, [(0, 0), (5 * lifetime_ps, 1.4 * I0), (300 * lifetime_ps, 1.4 * I0)], samples=9000)
+
+figure, (valve, pulses, region) = style.panels("aa;bc", 4.5, height_ratios=[1, 1.2])
+for (name, run), color in zip(diode.items(), (style.BLUE, style.RED), strict=True):
+    valve.plot(run.time * ps, run.output, color=color, label=f"output of {name}")
+valve.fill_between(run.time * ps, run.input, color="0.88", label="input", zorder=0)
+valve.set(ylim=(0, 1.95), xlabel="time (ps)", ylabel=f"intensity {style.UNIT}")
+valve.legend(loc="upper right")
+early = pulsing.time * cavity.gamma < 40
+pulses.fill_between(pulsing.time[early] * ps, pulsing.input[early] / I0, color="0.88")
+pulses.plot(pulsing.time[early] * ps, pulsing.output[early] / I0, linewidth=1)
+pulses.set(ylim=(0, 1.7), xlabel="time (ps)", ylabel="intensity / $I_0$")
+region.fill_between(deltas, lowest, highest, color=style.BLUE, alpha=0.3)
+region.plot(delta, 1.4, "s", color=style.INK)
+region.set(xlim=(first - 0.2, last + 0.2), ylim=(0, 1.15 * np.nanmax(highest)), xlabel=r"$(\omega-\omega_0)/\gamma$", ylabel="input / $I_0$")
+style.caption(region, "no stable state")
+section.figure(
+    figure,
+    "S7",
+    "pairs",
+    f"Pairs of cavities. (a) The Thue-Morse diode at {examples.THUE_MORSE_DRIVE} $\\omega_\\mathrm{{q}}$. On the plateau it transmits "
+    f"{passed:.0%} one way and {blocked:.0%} the other. (b) Two equal cavities with a link phase of ${link:g}\\pi$ turn a "
+    "steady input (grey) into pulses. (c) The drives that leave them no stable state. The square marks the drive of (b).",
+)
+section.holds("The same signal passes over five times better one way than the other", passed > 5 * blocked)
+swings = [np.ptp(part) for part in np.split(pulsing.output / I0, 3)[1:]]
+section.holds(
+    "The pulsing is sustained: after 200 lifetimes its swing is over $I_0/2$, and within 1% of that after 100",
+    swings[1] > 0.5 and abs(swings[0] / swings[1] - 1) < 0.01,
+)
+
+# %% [markdown]
+# The pulsing is born at the lower edge of that region, where a pair of eigenvalues $\pm i\Omega$
+# crosses the imaginary axis. Just inside the edge, the period should be $2\pi/\Omega$.
+
+# %%
+edge = cmtlib.steady_states(twins, omega_p, onset)[0]
+predicted_ps = 2 * np.pi / abs(cmtlib.eigenvalues(twins, omega_p, edge)[0].imag) * ps
+
+time = np.linspace(0, 600, 6000) / cavity.gamma
+start = 1.03 * twins.amplitudes(omega_p, edge)
+run = cmtlib.simulate(twins, omega_p, time, left=np.sqrt(1.005 * onset), start=start, rtol=1e-7)
+late = run.output[-1000:]
+period_ps = np.diff(crossings(time[-1000:], late, late.mean())).mean() * ps
+section.record({"dynamics.pulsing_onset": onset / I0, "dynamics.pulsing_period_ps": period_ps}, digits=3)
+section.say(
+    f"At a detuning of ${delta}\\gamma$ the edge lies at an input of {onset / I0:.3f} $I_0$, and the eigenvalues give a "
+    f"period of {predicted_ps:.2f} ps. Half a per cent above the edge, the pulses come every {period_ps:.2f} ps."
+)
+section.close("The period at onset is that of the eigenvalues", period_ps, predicted_ps, 0.01)
+
+# %% [markdown]
+# One link phase needs care. Two cavities of equal parity, joined directly, face each other with two
+# prompt reflections, and the wave between them drops out of [Eq. (68)](04_kerr.ipynb#eq-68). It
+# then acts like a rigid rod, which forces both amplitudes to be equal. The two-mode model has no
+# such loop, so it can judge the result.
+
+# %%
+joined, time = cmtlib.Chain([cavity, cavity]), np.linspace(0, 12, 100) / cavity.gamma
+runs = [
+    cmtlib.simulate(joined, omega, time, left=lambda t: np.sqrt(2 * I0) * np.tanh(cavity.gamma * t), two_mode=two, rtol=1e-5)
+    for two in (False, True)
+]
+section.close("For equal cavities joined directly, both models give the same output", runs[0].output, runs[1].output, 0.01)
+
+# %% [markdown]
+# ## A full-wave check
+#
+# Our Maxwell solver treats steady states, and shares with CMT the neglect of the third harmonic.
+# For a test that shares nothing, we turn to Meep, an independent finite-difference time-domain code
+# (A. F. Oskooi *et al.*, Comput. Phys. Commun. **181**, 687, 2010). It steps the real fields
+# through [Eq. (57)](04_kerr.ipynb#eq-57), carrier and all. Its runs take minutes, so the traces
+# below are stored ones, which `make crosscheck` regenerates. Each run is detuned from the resonance
+# of its own grid.
+#
+# A quarter-wave stack without dispersion is resonant at $3\omega_\mathrm{q}$ too, which is the
+# worst case for [Eq. (59)](04_kerr.ipynb#eq-59). So each resolution is run twice: once with the
+# paper's constant indices, and once with a mild dispersion that moves the upper line away.
+
+# %%
+meep = json.loads((project.DATA / "meep" / "switching.json").read_text())
+settings, runs = meep["settings"], meep["runs"]
+section.holds(
+    "The stored runs were made with this notebook's settings",
+    [globals()[name] == value for name, value in settings.items() if name.startswith("meep_")],
+)
+small, model = examples.bragg(settings["meep_periods"])
+omega_m, knots = 1 + settings["meep_detuning"] * model.gamma, np.array(settings["meep_protocol"])
+cmt = drive(model, omega_m, knots * [ps / model.gamma, model.I0])
+steady = {
+    name: cmtlib.steady_states(each, omega_m, knots[-1, 1] * model.I0)[[0, -1]] / model.I0
+    for name, each in (("CMT", model), ("Maxwell", cmtlib.Maxwell(small)))
+}
+Q_pole = cmtlib.find_resonance(small, (0.9, 1.1)).Q
+
+
+def levels(run: dict, signal: str) -> np.ndarray:
+    """Return a stored signal just before the pulse, and at the end."""
+    return np.interp(knots[[2, -1], 0] - 0.5, run["time"], run[signal])
+
+
+rows = [["Model", "$Q$", "Lower branch", "Upper branch", "Upper, at $3\\omega$"]]
+rows += [
+    [name, f"{Q:.1f}", *(f"{level:.3f}" for level in steady[name]), "neglected"]
+    for name, Q in (("CMT", model.Q), ("Maxwell", Q_pole))
+]
+for run in runs:
+    name = f"Meep, {run['resolution']} px" + ", dispersive" * run["dispersive"]
+    values = [*(f"{level:.3f}" for level in levels(run, "output")), f"{levels(run, 'harmonic')[1]:.2g}"]
+    rows.append([name, f"{run['fundamental']['Q']:.1f}", *values])
+section.say(
+    f"The cavity has {settings['meep_periods']} periods in each mirror. The table gives its outputs, in units of $I_0$, at an "
+    f"input of {knots[-1, 1]:g} $I_0$. The runs are from Meep {meep['meep_version']}, at so many pixels (px) per wavelength."
+)
+section.table(rows)
+
+plain, dispersive = ([run for run in runs if run["dispersive"] == flag] for flag in (False, True))
+section.close("Meep's linear $Q$ is the pole's", [run["fundamental"]["Q"] for run in runs], Q_pole, 0.005)
+section.close(
+    "With the third harmonic off resonance, both branches are at Maxwell's steady levels",
+    [levels(run, "output") / steady["Maxwell"] for run in dispersive],
+    1,
+    0.03,
+)
+section.close(
+    "With it on resonance, that holds for the two colours together",
+    [(levels(run, "output") + levels(run, "harmonic")) / steady["Maxwell"] for run in plain],
+    1,
+    0.03,
+)
+
+# %% [markdown]
+# How much third harmonic should we expect? The term that [Eq. (59)](04_kerr.ipynb#eq-59) drops
+# drives the line at $\omega_3$, whose half-width is $\gamma_3$ and whose profile is $E_3$. The
+# projection of [Section 4](04_kerr.ipynb) gives the ratio of the two outputs,
+#
+# <a id="eq-s2"></a>
+#
+# $$
+# \frac{I_{3\omega}}{I_\omega} \approx \frac{(\kappa x)^2}{1+\Delta_3^2}, \qquad \Delta_3 = \frac{3\omega-\omega_3}{\gamma_3} + \chi x, \tag{S2}
+# $$
+#
+# where $x=I_\omega/I_0$. The constants are overlaps. With the weight $\varepsilon n_2$,
+# $\kappa=\langle E_0^3E_3\rangle/\langle E_0^4\rangle$ measures the drive, and
+# $\chi=6\langle E_0^2E_3^2\rangle/\langle E_0^4\rangle$ the pull of the stored light on the upper
+# line.
+
+# %%
+x_nm = np.linspace(0, small.thickness_nm, 20_000)
+weight = np.array([layer.index**2 * layer.n2_cm2_per_MW for layer in small.layers])
+weight = weight[np.searchsorted(small.edges_nm[1:-1], x_nm)]
+E_0, E_3 = (cmtlib.fields(small, order, x_nm)[0].real for order in (1, 3))
+kappa, chi = np.array([E_0**3 * E_3, 6 * E_0**2 * E_3**2]) @ weight / (E_0**4 @ weight)
+
+figure, (transient, harmonic) = style.panels("ab", 2.9, width_ratios=[1.55, 1])
+transient.fill_between(cmt.time * ps, cmt.input / model.I0, color="0.88", label="input")
+transient.plot(cmt.time * ps, cmt.output / model.I0, label="CMT")
+for run, color, marker, name in ((dispersive[-1], style.RED, "o", "dispersive"), (plain[-1], style.GREEN, "^", "constant $n$")):
+    time_ps, output = np.array(run["time"]) * ps / model.gamma, np.array(run["output"])
+    transient.plot(time_ps[::2], output[::2], label=f"Meep, {name}", markersize=2.8, **style.circles(color, marker))
+transient.set(ylim=(0, 8.6), xlabel="time (ps)", ylabel="intensity / $I_0$")
+transient.legend(loc="upper left", handletextpad=0.4)
+
+ratios = []
+for run in runs:
+    x, third = levels(run, "output"), run["third"]
+    offset = 3 * (run["fundamental"]["frequency"] + omega_m - 1) - third["frequency"]
+    Delta = offset * 2 * third["Q"] / third["frequency"] + chi * x
+    scaled = levels(run, "harmonic") / x / (kappa * x) ** 2
+    look = (style.RED, "o") if run["dispersive"] else (style.GREEN, "^")
+    harmonic.loglog(abs(Delta), scaled, markersize=4.5, **style.circles(*look))
+    ratios += list(scaled * (1 + Delta**2))
+Delta = np.geomspace(0.3, 200, 100)
+harmonic.loglog(Delta, 1 / (1 + Delta**2), color=style.BLUE, label="Eq. (S2)")
+harmonic.set(xlabel=r"$|\Delta_3|$", ylabel=r"$I_{3\omega}\,/\,I_\omega(\kappa x)^2$")
+harmonic.legend(loc="lower left")
+
+halfway = steady["Maxwell"].mean()
+lag = [crossings(np.array(run["time"]), np.array(run["output"]), halfway)[0] for run in runs]
+lag = abs(lag - crossings(cmt.time * model.gamma, cmt.output / model.I0, halfway)[0]).max()
+worst = max(abs(levels(run, "output") / steady["CMT"] - 1).max() for run in runs)
+section.figure(
+    figure,
+    "S8",
+    "full_wave",
+    f"CMT against stored Meep runs. (a) A pulse switches the cavity; the markers are at {plain[-1]['resolution']} pixels per wavelength. "
+    f"In all four runs the jump comes within {lag * ps / model.gamma * 1e3:.0f} fs of CMT's, and the levels are within {worst:.1%} of CMT's. "
+    f"(b) The third harmonic on both branches of every run, against Eq. (S2) with $|\\kappa|$ = {abs(kappa):.2f} and $\\chi$ = {chi:.1f}.",
+)
+section.holds("CMT times the jump to a twentieth of a lifetime", lag < 0.05, eqs=[67, 68])
+section.holds("Eq. (S2) gives the third harmonic to a factor of three", abs(np.log(ratios)) < np.log(3))
+loss = 1 - levels(plain[-1], "output")[1] / steady["Maxwell"][1]
+section.say(
+    f"So the neglect is not always safe. With constant indices and the finer grid, the harmonic takes {loss:.0%} from the upper "
+    "branch, and a higher $Q$ would not help, since Eq. (S2) does not contain it. "
+    f"The loss is below 1% once $|\\Delta_3|>10\\,|\\kappa|x$, or about {10 * abs(kappa) * steady['CMT'][1]:.0f} half-widths here. "
+    f"That takes an index only {10 * abs(kappa) * steady['CMT'][1] / (6 * Q_pole):.1%} higher at $3\\omega$ than at $\\omega$, and less at higher $Q$. "
+    "Real films disperse by several per cent over such a range, and many absorb the harmonic, so Eq. (59) is sound unless another line happens to lie at $3\\omega$."
+)
+
+# %%
+switching_explorer()
+
+# %%
+section.save()

@@ -1,6 +1,286 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% tags=["parameters"]
-rod_radius = 0.2
+rod_radius = 0.2  # in lattice constants
 rod_permittivity = 11.56
-barriers = [2, 3]
-meep_resolution = 32
+barriers = [2, 3]  # rods on each side of the defect
+resolution = 16  # grid points per lattice constant
+between = [0.36, 0.39]  # where to look for the resonance, in units of 2πc/a
+meep_resolution = 32  # of the stored full-wave runs. After a change, run `make crosscheck`.
+output_dir = ""  # where figures and results go; by default, a folder under build/runs
+
+# %% [markdown]
+# # B3 Beyond the paper: the cavity in two dimensions
+#
+# Nothing in Eqs. [(31)](03_envelopes.ipynb#eq-31) and [(66)](04_kerr.ipynb#eq-66) is
+# one-dimensional. The paper states them for any on-channel cavity, and sketches a photonic crystal
+# as its first figure, but it tests them only on multilayers. Here we build that crystal.
+#
+# It is a square lattice of dielectric rods in air, with the lattice constant $a$ and the electric
+# field along the rods. One empty row makes a waveguide. We block it with $N$ rods on each side of
+# an empty site, and give the rods a Kerr nonlinearity. The field obeys
+#
+# <a id="eq-s7"></a>
+#
+# $$
+# \nabla^2E + \frac{\omega^2}{c^2}\,\varepsilon\left(1+2n_2|E|^2\right)E = 0, \tag{S7}
+# $$
+#
+# which we solve by finite differences, with each pixel weighted by the exact area of rod in it. An
+# absorbing layer would reflect in a periodic guide, so the ports are exact instead: each is matched
+# to the Bloch modes of an endless guide, evanescent ones included. Frequencies are in units of
+# $2\pi c/a$. Powers are per length of rod, in units of $a/n_2$.
+#
+# ## One linear solution
+#
+# Inside the crystal's band gap the guide has a single mode. We send that mode in with unit flux,
+# find the frequency at which it all gets through, and evaluate the paper's two integrals on the
+# field there ([Fig. S11](#fig-s11)). That is the whole of the CMT calculation.
+
 # %%
+import json
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.patches import Circle
+
+import cmtlib
+from cmtlib.article import plots, project, style
+from cmtlib.article.section import Section
+from cmtlib.fdfd import Scatterer
+from cmtlib.lattice import bands, rod_fraction
+
+section = Section("11_crystal", globals())
+base = cmtlib.Crystal(barriers[0], rod_radius, rod_permittivity, resolution=resolution)
+crystals = {f"$N$ = {N}": replace(base, barrier=N) for N in sorted({1, *barriers})}
+crystals["odd"] = replace(base, central_radius=0.28)
+main = f"$N$ = {barriers[0]}"
+
+lines, modes = {}, {}
+for name, crystal in crystals.items():
+    lines[name] = crystal.resonance(between, samples=2)
+    modes[name] = crystal.mode(lines[name].peak_omega)
+cavities = {name: mode.cavity() for name, mode in modes.items()}
+
+# %%
+figure, (band, even, odd) = style.panels("abc", 2.75, width_ratios=[1.1, 1, 1])
+
+cell = 1 + (rod_permittivity - 1) * rod_fraction(rod_radius, resolution)
+phases = np.linspace(0, np.pi, 11)
+edges = np.array([[bands(cell, kx, ky)[:2] for ky in (0, np.pi)] for kx in phases])
+smooth = np.linspace(0, np.pi, 100)
+below, above = (
+    np.sqrt(np.polynomial.Polynomial.fit(np.cos(phases), each**2, 6)(np.cos(smooth)))
+    for each in (edges[..., 0].max(axis=1), edges[..., 1].min(axis=1))
+)
+guided = 0.3035 + 0.115 * np.linspace(0, 1, 12) ** 1.7
+wavenumbers = np.array([abs(base.guide(omega).bloch_phase) for omega in guided])
+band.fill_between(smooth / np.pi, 0, below, color="0.85", linewidth=0)
+band.fill_between(smooth / np.pi, above, 1, color="0.85", linewidth=0)
+band.plot(wavenumbers / np.pi, guided, label="guide")
+band.axhline(lines[main].peak_omega, color=style.RED, linewidth=0.8, label="cavity")
+band.set(xlim=(0, 1), ylim=(0.22, 0.52), xlabel=r"wavenumber $ka/\pi$", ylabel=r"$\omega a/2\pi c$")
+band.legend(loc="center right", bbox_to_anchor=(1, 0.36))
+
+for ax, name, part in ((even, main, np.real), (odd, "odd", np.imag)):
+    crystal, field = crystals[name], part(modes[name].E)
+    half, height, top = crystal.barrier + 0.5, crystal.rows + 0.5, abs(field).max()
+    picture = ax.imshow(
+        np.hstack([field[:, ::-1], field]).T / top,
+        extent=(-half, half, -height, height),
+        cmap="RdBu_r",
+        vmin=-1,
+        vmax=1,
+        interpolation="bicubic",
+    )
+    for x in range(-crystal.barrier, crystal.barrier + 1):
+        for y in range(-3, 4):
+            radius = crystal.radius if x or y else crystal.central_radius
+            ax.add_patch(Circle((x, y), radius, fill=False, linewidth=0.5))
+    ax.set(ylim=(-1.4 * half, 1.4 * half), xlabel="$x/a$", ylabel="$y/a$")
+    style.caption(ax, f"$g$ = ${cavities[name].g:+.4f}$")
+figure.colorbar(picture, ax=odd, label="field / its peak", ticks=[-1, 0, 1], shrink=0.8)
+section.figure(
+    figure,
+    "S11",
+    "crystal",
+    f"The crystal of Fig. 1(a), computed, for rods of radius {rod_radius}$a$ and $\\varepsilon$ = {rod_permittivity}. (a) The guide's band. Grey marks the "
+    f"modes of the bulk, whose gap runs from {below.max():.3f} to {above.min():.3f}. (b) The dominant standing wave between the reference "
+    f"planes, for {main}. (c) With a rod of radius {crystals['odd'].central_radius}$a$ on the empty site, the mode is odd.",
+)
+section.holds(
+    "Every resonance lies in the band gap",
+    [below.max() < line.peak_omega < above.min() for line in lines.values()],
+)
+section.close("The empty site holds an even mode, and the thick rod an odd one", [cavities[main].g, cavities["odd"].g], [1, -1], 0.02)
+
+# %% [markdown]
+# ## The test
+#
+# The result is a cavity like any other, with $\omega_0$, $\gamma$, a parity and a characteristic
+# power $P_0$. Against it we set three things that use no mode: the pole of the transmission, the
+# width of its peak, and the hysteresis of the full nonlinear [Eq. (S7)](#eq-s7). As in one
+# dimension, the last is solved backwards, by iteration at a prescribed output.
+
+# %%
+folds, changes, widths = {}, {}, {}
+figure, (peak, loop, trend) = style.panels("abc", 2.55)
+looks = [(style.RED, "o"), (style.GREEN, "^"), (style.PURPLE, "s")]
+tested = [name for name in crystals if name != "$N$ = 1"]
+for i, name in enumerate(tested):
+    crystal, cavity, look = crystals[name], cavities[name], style.circles(*looks[i % 3])
+    deltas = np.linspace(-2.8, 2.2, 6) + 0.3 * i
+    omegas = cavity.omega0 + cavity.gamma * deltas
+    T = np.array([abs(crystal.solve(omega).t) ** 2 for omega in omegas])
+    peak.plot(deltas, T, label=name, **look)
+    # 1/T − 1 is the square of a smooth function, which is ±1 at half height.
+    inverse = np.polynomial.Polynomial.fit(np.sign(deltas) * np.sqrt(1 / T - 1), omegas, 4)
+    widths[name] = cavity.omega0 / (inverse(1) - inverse(-1))
+
+    omega = cavity.omega0 - 3 * cavity.gamma
+    folds[name] = cmtlib.turning_points(crystal, omega, 4 * cavity.I0, samples=10)
+    outputs = cavity.I0 * (np.arange(0.1, 3.8, 0.4) + 0.13 * i)
+    loop.plot(crystal.input_intensity(omega, outputs) / cavity.I0, outputs / cavity.I0, **look)
+    nonlinearity = modes[name].nonlinearity
+    E = crystal.solve(omega).kerr(nonlinearity, folds[name].output[-1])[1]
+    changes[name] = np.sqrt(rod_permittivity) * (abs(E[nonlinearity > 0]) ** 2).max()
+
+cavity = cavities[main]
+deltas = np.linspace(-3, 3, 200)
+peak.plot(deltas, 1 / (1 + deltas**2), color=style.BLUE, zorder=1)
+peak.set(ylim=(0, 1.05), xlabel=r"$(\omega-\omega_0)/\gamma$", ylabel="transmission")
+peak.legend(loc="lower center", handletextpad=0, borderaxespad=0.1)
+curve = cmtlib.hysteresis(cavity, cavity.omega0 - 3 * cavity.gamma, 4.2 * cavity.I0)
+plots.draw_hysteresis(loop, curve, unit=cavity.I0)
+loop.set(xlim=(0, 7), ylim=(0, 4.2), xlabel="input / $P_0$", ylabel="output / $P_0$")
+
+excess = {name: cavities[name].Q / lines[name].Q - 1 for name in crystals}
+universal = curve.turning_points.input / cavity.I0
+switching = {name: folds[name].input / cavities[name].I0 for name in tested}
+gaps = {name: abs(universal / switching[name] - 1).max() for name in tested}
+for errors, label, marker in ((excess, "$Q$", ".-"), (gaps, "switching", "+--")):
+    family = [name for name in errors if name != "odd"]
+    trend.loglog([lines[n].Q for n in family], [abs(errors[n]) for n in family], marker, label=label)
+trend.set(xlabel="$Q$ of the pole", ylabel="relative error of CMT", xmargin=0.08)
+trend.legend(loc="lower left")
+section.figure(
+    figure,
+    "S12",
+    "crystal_test",
+    "CMT (lines) against the two-dimensional solution (markers), with nothing fitted. (a) The linear spectrum and the Lorentzian "
+    "of Eq. (33). (b) The hysteresis at a detuning of $-3\\gamma$, and Eq. (71). (c) The errors fall with each rod added to the barrier.",
+)
+
+# %%
+quantities = {
+    "$\\omega_0a/2\\pi c$": lambda n: f"{lines[n].peak_omega:.5f}",
+    "$Q$, Eq. (31)": lambda n: f"{cavities[n].Q:.1f}",
+    "$Q$, pole": lambda n: f"{lines[n].Q:.1f}",
+    "$Q$, linewidth": lambda n: f"{widths[n]:.1f}",
+    "$n_2P_0/a$, Eq. (66)": lambda n: style.scientific(cavities[n].I0),
+    f"Switch up / $P_0$ (CMT: {universal[0]:.3f})": lambda n: f"{switching[n][0]:.3f}",
+    f"Switch down / $P_0$ (CMT: {universal[1]:.3f})": lambda n: f"{switching[n][1]:.3f}",
+    "Largest index change": lambda n: style.scientific(changes[n], 2),
+}
+section.table([["Cavity", *tested], *([label, *map(value, tested)] for label, value in quantities.items())])
+
+for N in barriers:
+    name = f"$N$ = {N}"
+    numbers = {"f0": lines[name].peak_omega, "Q_pole": lines[name].Q, "Q": cavities[name].Q, "n2_P0": cavities[name].I0, "switching": switching[name]}
+    section.record({f"crystal.N{N}.{key}": value for key, value in numbers.items()}, digits=6)
+for name, (linear, nonlinear) in zip(tested, [(0.006, 0.02), (0.0005, 0.004), (0.01, 0.03)], strict=False):
+    which = name if name != "odd" else "the odd mode"
+    section.close(
+        f"For {which}, the mode integral gives the pole and the linewidth",
+        cavities[name].Q / np.array([lines[name].Q, widths[name]]),
+        1,
+        linear,
+        eqs=[31],
+        claim=True,
+    )
+    section.close(f"For {which}, $P_0$ gives both switching powers", switching[name] / universal, 1, nonlinear, eqs=[66], claim=True)
+ladder = [abs(error) for name, error in excess.items() if name != "odd"]
+section.holds("Each rod in the barrier cuts the error in $Q$ at least fivefold", -np.diff(np.log(ladder)) > np.log(5))
+
+# %% [markdown]
+# The paper's central claim holds in two dimensions, for both parities. The last row of the table is
+# a warning of another kind. It gives the change in the rods' index at the switch-down point. That
+# change falls only as $1/Q$, and a Kerr effect much above $10^{-3}$ is more than most solids
+# survive. A practical switch needs a thicker barrier.
+#
+# ## Is the grid good enough?
+#
+# The comparison above is made on one grid, so most of that grid's error cancels. The absolute
+# values converge more slowly, and $Q$ not monotonically, because the rods' edges cut the pixels
+# differently on each grid. As an outside reference we use stored ring-down runs from Meep (see
+# [Section B1](09_switching.ipynb)), which `make crosscheck` regenerates.
+
+# %%
+meep = json.loads((project.DATA / "meep" / "crystal.json").read_text())
+section.holds("The stored runs were made with this notebook's settings", [globals()[k] == v for k, v in meep["settings"].items()])
+reference = {run["barrier"]: run for run in meep["runs"]}
+
+rows, ratios = [["Solver", "$N$", "Points per $a$", "$\\omega_0a/2\\pi c$", "$Q$, pole", "Eq. (31) over pole"]], []
+for points in sorted({8, 12, resolution, 24}):
+    crystal = replace(base, resolution=points)
+    line = lines[main] if points == resolution else crystal.resonance(lines[main].peak_omega + np.array([-0.004, 0.002]), samples=2)
+    ratios.append((modes[main] if points == resolution else crystal.mode(line.peak_omega)).Q / line.Q)
+    rows.append(["ours", base.barrier, points, f"{line.peak_omega:.5f}", f"{line.Q:.1f}", f"{ratios[-1]:.4f}"])
+for N, run in reference.items():
+    rows.append([f"Meep {meep['meep_version']}", N, meep["settings"]["meep_resolution"], f"{run['frequency']:.5f}", f"{run['Q']:.1f}", "–"])
+section.table(rows)
+section.close("The ratio of the two quality factors is the same on every grid", ratios, ratios[-1], 0.002)
+pairs = [(lines[f"$N$ = {N}"], reference[N]) for N in barriers if N in reference]
+section.close("Our frequencies are Meep's", [line.peak_omega / run["frequency"] for line, run in pairs], 1, 0.003)
+section.close("So are our quality factors", [line.Q / run["Q"] for line, run in pairs], 1, 0.025)
+
+# %% [markdown]
+# ## What does not carry over
+#
+# In a multilayer the cavity ends at its last interface. In a crystal the mode fades gradually into
+# the guide, and the reference planes are a matter of choice. Moving them out adds the energy of the
+# passing wave, and of the mode's tails, to [Eq. (31)](03_envelopes.ipynb#eq-31). The derivation
+# also assumed the Bloch condition of [Eq. (10)](02_eigenproblem.ipynb#eq-10), that the field on one
+# plane is the field on the other times a phase. Here the tails are on the planes too. They are even
+# where the wave is not, so the condition fails.
+
+# %%
+N, omega = base.barrier, lines[main].peak_omega
+rods = base.rods()
+guide = replace(base, barrier=0).rods()
+permittivity = 1 + (rod_permittivity - 1) * np.vstack([guide, guide, rods, guide, guide])
+wide = Scatterer(permittivity, 2 * np.pi * omega / resolution, base.guide(omega))
+density = (permittivity * abs(wide.field) ** 2).sum(axis=1) * 2 / resolution**2
+
+rows = [["Planes at $x/a$", "$Q$, Eq. (31)", "Over the pole's", "Mismatch in Eq. (10)"]]
+by_plane, mismatch = [], []
+for cells in (3, 2, 1, 0):  # left out at each end
+    start = cells * resolution
+    by_plane.append(np.pi * omega * density[start : density.size - start].sum())
+    inner = slice(max(start - 1, 0), start + 1)
+    left, right = wide.field[inner].mean(axis=0), wide.field[::-1][inner].mean(axis=0)
+    overlap = abs(np.vdot(left, right)) / np.linalg.norm(left) / np.linalg.norm(right)
+    mismatch.append(np.sqrt(1 - overlap**2))
+    rows.append([f"±{N + 2.5 - cells}", f"{by_plane[-1]:.1f}", f"{by_plane[-1] / lines[main].Q:.3f}", f"{mismatch[-1]:.1%}"])
+section.table(rows)
+section.record({"crystal.Q_by_plane": by_plane}, digits=5)
+section.holds("The integral grows by over 0.5% with each step outwards", np.diff(np.log(by_plane)) > 0.005)
+section.holds("On the planes that we used, the two profiles differ by over 5%, whatever the phase", mismatch[1] > 0.05)
+
+# %% [markdown]
+# The mismatch is the part of one plane's profile that no multiple of the other can supply. It dies
+# away with distance, but only as the integral picks up more of the guide. Neither defect is
+# serious, because each adds a fixed amount to a stored energy that grows as $Q$. It is the same
+# $1/Q$ as in [Section 6](07_conclusions.ipynb). The choice that works best is the natural one, just
+# outside the last rod of the barrier.
+
+# %%
+section.save()

@@ -9,6 +9,7 @@ from ..resonance import find_resonance
 from ..stack import Stack
 
 THUE_MORSE_WINDOW = (0.69, 0.72)
+THUE_MORSE_DRIVE = 0.7046
 
 
 @cache

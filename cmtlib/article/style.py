@@ -59,3 +59,9 @@ def caption(ax: Axes, text: str) -> None:
 def circles(color: str = RED, marker: str = "o") -> dict[str, Any]:
     """Return the keywords for open markers, which always stand for Maxwell's equations."""
     return {"color": color, "marker": marker, "linestyle": "none", "markerfacecolor": "none"}
+
+
+def scientific(value: float, digits: int = 3) -> str:
+    """Format a number as LaTeX, with a power of ten."""
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"${mantissa}\\times10^{{{int(exponent)}}}$"

@@ -1,0 +1,85 @@
+PYTHON ?= python3
+
+# An active conda environment is used if it was made from environment.yml. Otherwise: build/venv.
+PROBE := import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))
+ACTIVE := $(if $(CONDA_PREFIX),$(shell "$(CONDA_PREFIX)/bin/python" -c '$(PROBE)' \
+	papermill jupytext nbval voila typst refractiveindex 2>/dev/null && echo yes))
+PREFIX := $(if $(ACTIVE),$(CONDA_PREFIX),$(CURDIR)/build/venv)
+READY := $(if $(ACTIVE),,build/venv/ready)
+PY := "$(PREFIX)/bin/python"
+PIP := $(PY) -m pip --quiet --disable-pip-version-check install
+CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
+
+export PYTHONPATH := $(CURDIR)
+export JUPYTER_PATH := $(PREFIX)/share/jupyter
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.DEFAULT_GOAL := help
+.DELETE_ON_ERROR:
+.PHONY: help setup reproduce test lint article lab explore cavity test-browser bench crosscheck clean
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' Makefile
+
+setup: $(READY) ## make the pinned environment in build/venv (other targets do so by themselves)
+
+reproduce: $(READY) ## run every notebook, redraw the figures and check the printed numbers
+	@$(PY) -m cmtlib reproduce .
+
+test: lint ## lint, then pytest, the pairing check and strict nbval
+	$(PY) -m pytest -q
+	$(PY) -m pytest -q --nbval --nbval-current-env notebooks/*.ipynb
+
+lint: $(READY) ## ruff on all code, and mypy on cmtlib
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+article: $(READY) ## build build/site/index.html and build/article.pdf
+	@$(PY) -m docs.article
+
+lab: $(READY) ## open the notebooks in JupyterLab
+	PATH="$(PREFIX)/bin:$$PATH" $(PY) -m jupyterlab --ip=127.0.0.1 $(ARGS) \
+		--ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/01_introduction.ipynb
+
+explore: $(READY) ## open the explorers in the browser
+	@$(PY) -m cmtlib.article.explore $(ARGS)
+
+OUT ?= build/cavity.html
+export STACK OUT
+cavity: $(READY) ## report on STACK=file.csv [BETWEEN="1030 1100"] [DRIVE=nm] [ERROR=nm] [OUT=page.html]
+	$(if $(STACK),,$(error name a stack file, as in: make cavity STACK=data/stacks/polymer_1064.csv))
+	@$(PY) -m cmtlib analyse "$$STACK" --report "$$OUT" $(if $(BETWEEN),--between $(BETWEEN)) \
+		$(if $(DRIVE),--drive $(DRIVE)) $(if $(ERROR),--thickness-error $(ERROR)) $(ARGS)
+
+test-browser: article ## test the site and the explorers in headless Chromium
+	$(PY) -m pytest -q tests/browser
+
+bench: $(READY) build/peers/ready ## measure speed against other codes, into build/bench.json
+	@PYTHONPATH=".:build/peers" $(PY) -m tests.bench $(ARGS)
+
+crosscheck: build/meep/ready ## rerun Meep (about 15 minutes) and rewrite data/meep
+	build/meep/bin/python tests/crosscheck/run_meep.py $(ARGS)
+
+clean: ## remove build/, the environments included
+	rm -rf build
+
+build/venv/ready: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit(f"cmtlib needs Python 3.11 or later, not {sys.version.split()[0]}; try make PYTHON=python3.11")'
+	@echo "Setting up build/venv; this takes a minute or two, once"
+	@$(PYTHON) -m venv --clear build/venv
+	@$(PIP) --require-hashes --only-binary :all: -r requirements.lock
+	@$(PIP) --no-deps --no-build-isolation -e .
+	@touch $@
+
+build/peers/ready: tests/bench/requirements.lock | $(READY)
+	@$(PIP) --no-deps --upgrade --target build/peers -r $<
+	@touch $@
+
+build/meep/ready:
+	$(if $(CONDA),,$(error Meep comes from conda-forge: install micromamba, mamba or conda first))
+	rm -rf build/meep
+	"$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/build/meep" --override-channels \
+		--channel conda-forge "python>=3.11" "pymeep=1.34" "scipy>=1.15"
+	@touch $@

@@ -1,0 +1,235 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% tags=["parameters"]
+stack_name = "polymer_1064.csv"  # in data/stacks, or the full path of any stack file
+between_nm = [1030, 1100]
+thickness_error_nm = 0.5
+seed = 0
+output_dir = ""  # where figures and results go; by default, a folder under build/runs
+
+# %% [markdown]
+# # B2 Beyond the paper: your own cavity
+#
+# The paper's recipe starts from a wave that is transmitted in full. A real stack has no such wave.
+# It stands on a substrate, its mirrors are unequal, and its films absorb and disperse. We want the
+# same two things from it all the same, a linewidth and a characteristic intensity, and still with
+# nothing to fit.
+#
+# ## A profile that always exists
+#
+# Every resonance is a pole of the transmission, at a complex frequency $\omega_0-i\gamma$. The
+# field there needs no input. It is the cavity ringing down, with outgoing waves on both sides, and
+# we take it as our profile. Per unit area it stores the energy
+#
+# <a id="eq-s3"></a>
+#
+# $$
+# W = \frac{1}{2c}\int_0^L\left(\frac{\partial(\omega\varepsilon')}{\partial\omega}\,|E|^2+|H|^2\right)dx, \tag{S3}
+# $$
+#
+# where $\varepsilon=\varepsilon'+i\varepsilon''$, and the derivative counts what the dispersing
+# medium holds. Energy leaves in three ways, and each is a share of the decay rate,
+# $\gamma=\gamma_u+\gamma_v+\gamma_\mathrm{a}$:
+#
+# <a id="eq-s4"></a>
+#
+# $$
+# \gamma_u = \frac{|S(0)|}{2W}, \qquad \gamma_v = \frac{|S(L)|}{2W}, \qquad \gamma_\mathrm{a} = \frac{\omega_0}{2cW}\int_0^L\varepsilon''|E|^2\,dx, \tag{S4}
+# $$
+#
+# with the flux $S=\operatorname{Re}(E^*H)$. The Kerr term $\Delta\varepsilon=2n^2n_2|E|^2$ lowers
+# the resonance in proportion to the stored energy. To first order the shift is $sW$, with
+#
+# <a id="eq-s5"></a>
+#
+# $$
+# s = \frac{\omega_0}{cW^2}\int_0^L n^2n_2\,|E|^4\,dx. \tag{S5}
+# $$
+#
+# By time reversal, a port feeds the mode as strongly as it drains it. An input on the left
+# therefore stores $W=2\gamma_uI_\mathrm{in}/[\gamma^2+(\omega-\omega_0+sW)^2]$, and the right port
+# emits $I_\mathrm{out}=2\gamma_vW$. This is [Eq. (71)](04_kerr.ipynb#eq-71) with a lower peak:
+#
+# <a id="eq-s6"></a>
+#
+# $$
+# T = \frac{4\gamma_u\gamma_v}{\gamma^2}\left[1+\left(\frac{\omega-\omega_0}{\gamma}+\frac{I_\mathrm{out}}{I_0}\right)^2\right]^{-1}, \qquad I_0 = \frac{2\gamma\gamma_v}{s}. \tag{S6}
+# $$
+#
+# For light from the right, exchange $\gamma_u$ and $\gamma_v$. The linear transmission stays the
+# same, as reciprocity demands, but $I_0$ does not: the cavity switches sooner when it is lit
+# through its leakier mirror. A negative $n_2$ makes $I_0$ negative, and moves the bistability to
+# the blue side of the line.
+#
+# In a symmetric, lossless stack, $\gamma_u=\gamma_v=\gamma/2$, and we should be back at the paper's
+# result.
+
+# %%
+import numpy as np
+
+import cmtlib
+from cmtlib.article import cavity_figures, examples, plots, project, style
+from cmtlib.article.explorers import sandbox_explorer
+from cmtlib.article.section import Section
+
+section = Section("10_your_cavity", globals())
+
+ideal, paper = examples.bragg(14)
+ours = cmtlib.open_cavity(ideal, cmtlib.find_resonance(ideal, (0.9, 1.1)))
+section.close(
+    "For a Bragg cavity of high $Q$, the pole's profile gives the $\\gamma$ and $I_0$ of Eq. (75) and Eq. (76)",
+    [2 * ours.gamma_left / paper.gamma, 2 * ours.gamma_right / paper.gamma, ours.I0 / paper.I0],
+    1,
+    1e-4,
+)
+
+# %% [markdown]
+# ## An example
+#
+# Our example is a polymer film between two unequal oxide mirrors, on glass ([Fig. S9](#fig-s9)).
+# Its stack file is a table with one row for each layer, and `cmtlib.analyse` does the rest. The
+# constants are typical ones, and describe no measured sample.
+
+# %%
+stack = cmtlib.read_stack(project.DATA / "stacks" / stack_name)
+result = cmtlib.analyse(stack, between_nm)
+line, cavity = result.nearest, result.cavity
+if not result.forward.cmt:
+    raise ValueError(" ".join(result.notes))
+
+figure, (peak, field, loops, regions) = style.panels("ab;cd", 5.0, height_ratios=[0.85, 1])
+omegas = cavity.omega0 + cavity.gamma * np.linspace(-6, 6, 241)
+linear, wavelengths = cmtlib.spectrum(stack, omegas), stack.reference_nm / omegas
+lorentzian = 1 / (1 + ((omegas - cavity.omega0) / cavity.gamma) ** 2)
+absorbed = 4 * cavity.gamma_left * cavity.gamma_absorption / cavity.gamma**2
+for name, height, exact, color in (
+    ("transmitted", cavity.peak_transmission, linear.T, style.BLUE),
+    ("absorbed", absorbed, linear.A, style.GREEN),
+):
+    peak.plot(wavelengths, height * lorentzian, color=color, label=name)
+    peak.plot(wavelengths[::6], exact[::6], **style.circles(color))
+peak.set(ylim=(0, 1), xlabel="wavelength (nm)", ylabel="fraction of the input")
+peak.legend(loc="upper left", handlelength=1.2)
+plots.draw_field(field, stack, line.peak_omega)
+cavity_figures.draw_loops(loops, result, cavity)
+cavity_figures.draw_regions(regions, result, cavity)
+
+shares = np.array([cavity.gamma_left, cavity.gamma_right, cavity.gamma_absorption]) / cavity.gamma
+section.figure(
+    figure,
+    "S9",
+    "real_cavity",
+    f"A cavity with $Q$ = {line.Q:.0f}, which loses {shares[0]:.0%} of its energy to the left, {shares[1]:.0%} to the right "
+    f"and {shares[2]:.0%} to absorption. Lines are Eq. (S6), and circles are Maxwell's equations. (a) The linear line. "
+    f"(b) The field at its peak. (c) Hysteresis at {result.drive_nm:.2f} nm, lit from the left (forward) and from the right. "
+    "(d) The drives for which each direction is bistable.",
+)
+section.table(
+    [
+        ["Direction", "Jump", "CMT (MW/cm²)", "Maxwell (MW/cm²)", "Error"],
+        *(
+            [name, way, f"{a:#.4g}", f"{b:#.4g}", f"{a / b - 1:+.2%}"]
+            for name, side in (("forward", result.forward), ("backward", result.backward))
+            for way, a, b in zip(("up", "down"), side.cmt, side.maxwell, strict=False)
+        ),
+    ]
+)
+section.record({"example.Q": line.Q, "example.forward": result.forward.maxwell, "example.backward": result.backward.maxwell}, digits=5)
+section.close("The three rates of Eq. (S4) add up to the pole's", cavity.gamma, line.gamma, 1e-6)
+section.close("They give the peak transmission", cavity.peak_transmission, line.peak_transmission, 1e-3)
+section.close("Eq. (S6) gives the switching from both sides", [result.forward.gap, result.backward.gap], 0, 0.02)
+
+# %% [markdown]
+# ## How far it can be trusted
+#
+# One example proves little, so we draw cavities at random: the indices, the length of each mirror,
+# the spacer, its absorption, the substrate and the sign of $n_2$. We also let every layer miss its
+# thickness by a few per cent. [Fig. S10](#fig-s10)(a) shows the worst of the four thresholds of
+# each.
+#
+# Such errors in thickness matter to an experiment for another reason. They move the line by far
+# more than its width, but they hardly change the mode's shape. A real sample must be measured, and
+# the laser tuned to it. Once that is done, the predicted thresholds stand [[Fig. S10](#fig-s10)(b,
+# c)].
+
+# %%
+rng = np.random.default_rng(seed)
+
+
+def random_cavity() -> cmtlib.Stack:
+    high, low, middle = rng.uniform([2.0, 1.4, 1.5], [2.6, 1.6, 2.0])
+    first = rng.integers(5, 14)
+    mirrors = ([high, low] * count + [high] for count in (first, first + rng.integers(-1, 3)))
+    left, right = ([cmtlib.Layer(175 / n * rng.normal(1, 0.02), n) for n in each] for each in mirrors)
+    index, n2 = complex(middle, 10 ** rng.uniform(-7, -4)), rng.choice([-1e-5, 1e-5])
+    spacer = cmtlib.Layer(350 / middle * rng.integers(1, 4), index, n2)
+    return cmtlib.Stack([*left, spacer, *right], right=rng.uniform(1, 1.8))
+
+
+trials = [cmtlib.analyse(random_cavity(), (680, 720)) for _ in range(24)]
+Q, gaps = np.transpose([(t.nearest.Q, max(t.forward.gap, t.backward.gap)) for t in trials])
+
+copies = cmtlib.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=80, seed=seed)
+spread = cavity_figures.spread(result, copies, -3 * np.sign(cavity.I0))
+
+figure, (accuracy, *histograms) = style.panels("abc", 2.45)
+accuracy.loglog(Q, gaps, ".")
+plots.guide(accuracy, x=1000, y=0.02)
+accuracy.set(xlabel="quality factor $Q$", ylabel="error in the thresholds", xmargin=0.06)
+cavity_figures.draw_spread(histograms, spread)
+scatter = spread["resonance (nm)"].std()
+thresholds = spread["switch up (MW/cm²)"]
+section.figure(
+    figure,
+    "S10",
+    "tolerances",
+    f"(a) The error of Eq. (S6) for {len(trials)} random cavities, three half-widths from resonance. Grey lines mark $Q=1000$ and 2%. "
+    f"(b, c) {len(copies)} copies of the cavity of Fig. S9, with an error of {thickness_error_nm:g} nm in each layer. The resonance scatters by "
+    f"{scatter:.2f} nm, or {scatter * 2 * line.Q / result.wavelength_nm(line):.1f} half-widths, and the retuned upper threshold by {thresholds.std() / thresholds.mean():.1%}.",
+)
+section.close("Above $Q=1000$, every threshold is Maxwell's", gaps[Q >= 1000], 0, 0.02)
+
+# %% [markdown]
+# Two further things can go wrong. The first is to forget dispersion. A spacer whose index rises
+# with frequency slows the light, and so narrows the line. [Eq. (S3)](#eq-s3) accounts for that.
+#
+# The second is a neighbouring line. Two coupled cavities make a doublet, which one mode cannot
+# describe however high its $Q$. The search for poles separates the two, and `analyse` then says
+# that only Maxwell's numbers are to be used.
+
+# %%
+mirror = examples.bragg(8)[0].layers[:15]
+glass = cmtlib.Material("Cauchy", (600, 800), lambda nm: 1.55 + 0.1 * ((700 / nm) ** 2 - 1))
+steep, flat = (cmtlib.Stack([*mirror, cmtlib.Layer(4 * 350 / 1.55, n), *mirror]) for n in (glass, 1.55))
+lines = [cmtlib.find_resonance(each, (0.98, 1.02)) for each in (steep, flat)]
+
+doublet = cmtlib.analyse(cmtlib.from_formula("(HL)^8(LH)^8L(HL)^8(LH)^8"), (695, 705))
+first, second = (doublet.wavelength_nm(each) for each in doublet.resonances)
+section.say(
+    f"A spacer with a group index of 1.75, where the phase index is 1.55, raises $Q$ from {lines[1].Q:.0f} to {lines[0].Q:.0f}. "
+    f"Two Bragg cavities in a row have poles at {first:.3f} and {second:.3f} nm, and draw the warning: “{doublet.warnings[0]}”"
+)
+section.close(
+    "With dispersion, the rates of Eq. (S4) give the width of the exact line",
+    2 * cmtlib.open_cavity(steep, lines[0]).gamma,
+    cmtlib.linewidth(steep, lines[0]),
+    1e-3,
+)
+
+# %% [markdown]
+# For a stack of your own, `cmtlib analyse` prints these numbers, and `make cavity` writes them into
+# a page with the figures above. Or upload its file here.
+
+# %%
+sandbox_explorer()
+
+# %%
+section.save()
