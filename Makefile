@@ -65,7 +65,7 @@ crosscheck: build/meep/ready ## rerun Meep (about 15 minutes) and rewrite data/m
 clean: ## remove build/, the environments included
 	rm -rf build
 
-build/venv/ready: requirements.lock pyproject.toml
+build/venv/ready: requirements.lock
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit(f"cmtlib needs Python 3.11 or later, not {sys.version.split()[0]}; try make PYTHON=python3.11")'
 	@echo "Setting up build/venv; this takes a minute or two, once"
 	@$(PYTHON) -m venv --clear build/venv

@@ -35,14 +35,16 @@ class Cavity:
     kerr: tuple[float, float, float] | None = None
 
     def __post_init__(self) -> None:
-        positive("omega0", self.omega0)
-        positive("gamma", self.gamma)
+        for name in ("omega0", "gamma"):
+            object.__setattr__(self, name, float(positive(name, getattr(self, name))))
         if np.iscomplexobj(self.I0) or not abs(self.I0) > 0:
             raise ValueError(f"I0 must be a real number other than 0, got {self.I0}")
         if abs(finite("g", self.g)) > 1:
             raise ValueError(f"g must lie between -1 and 1, got {self.g}")
         if self.kerr is not None:
-            finite("kerr", self.kerr)
+            if (kerr := finite("kerr", self.kerr)).shape != (3,):
+                raise ValueError(f"kerr must hold three numbers, got {self.kerr!r}")
+            object.__setattr__(self, "kerr", tuple(kerr.tolist()))
 
     @property
     def Q(self) -> float:

@@ -27,7 +27,13 @@ def _parser() -> argparse.ArgumentParser:
     analyse = commands.add_parser("analyse", help="resonances and switching of your own stack")
     analyse.add_argument("stack", type=Path, help="CSV: material,thickness_nm,n,k,n2_cm2_per_MW")
     add = analyse.add_argument
-    add("--between", type=float, nargs=2, required=True, metavar="NM", help="wavelengths to search")
+    add(
+        "--between",
+        type=float,
+        nargs=2,
+        metavar="NM",
+        help="wavelengths to search (default: a guess)",
+    )
     add("--drive", type=float, metavar="NM", help="laser wavelength (default: a bistable one)")
     add("--json", action="store_true", help="print JSON, not a table")
     add("--report", type=Path, metavar="OUT.html", help="also write a self-contained page")
@@ -44,7 +50,7 @@ def _analyse(arguments: argparse.Namespace) -> None:
         write_page(
             arguments.report,
             arguments.stack,
-            between_nm=arguments.between,
+            between_nm=result.between_nm,
             drive_nm=arguments.drive,
             thickness_error_nm=arguments.thickness_error,
             seed=arguments.seed,

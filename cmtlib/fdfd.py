@@ -26,7 +26,12 @@ class Scatterer:
             + sparse.diags_array(wavenumber**2 * permittivity.ravel())
             + sparse.kron(ends, port.step)
         )
-        self._factors = splu(sparse.csc_array(operator), permc_spec="MMD_AT_PLUS_A")
+        self._factors = splu(
+            sparse.csc_array(operator),
+            "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.01,
+            options={"SymmetricMode": True},
+        )
         self._port, self._wavenumber = port, wavenumber
         source = np.zeros((nx, ny), complex)
         source[0] = port.step @ port.after - port.before

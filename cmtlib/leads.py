@@ -36,35 +36,34 @@ def second_difference(size: int, first: float = 0, last: float = 0) -> sparse.di
 def lead(cell: Real, wavenumber: float, *, wall: int = -1) -> Lead:
     """Return the lead that repeats the permittivity `cell`; `wavenumber` is ω/c per grid step.
 
-    The cell's length is the unit of length.
-
-    Raises `ValueError` unless exactly one mode propagates, and is even in y.
+    The cell's length is the unit of length. Raises `ValueError` unless exactly one mode
+    propagates, and is even in y.
     """
-    factor, vectors = _bloch_modes(cell, wavenumber, 1, wall)
-    odd = _bloch_modes(cell, wavenumber, -1, wall, vectors=False)[0] if wall < 0 else np.zeros(0)
+    factor, before, after = _bloch_modes(cell, wavenumber, 1, wall)
+    odd = _bloch_modes(cell, wavenumber, -1, wall)[0] if wall < 0 else np.zeros(0)
     guided, odd_guided = (abs(abs(each) - 1) < 1e-6 for each in (factor, odd))
-    if (guided.sum(), odd_guided.sum()) != (2, 0):
+    if (guided.sum(), odd_guided.sum()) != (1, 0):
         raise ValueError(
-            f"the guide carries {guided.sum() // 2} even and {odd_guided.sum() // 2} odd modes at "
+            f"the guide carries {guided.sum()} even and {odd_guided.sum()} odd modes at "
             f"omega = {wavenumber * len(cell) / (2 * np.pi):.6g}, but a port needs one even mode; "
             "choose a frequency in the band gap, where the guide is single-mode"
         )
-    before, after = np.split(vectors, 2)
-    flux = 2 * (before.conj() * after).sum(axis=0).imag / (wavenumber * len(cell))  # y < 0 too
-    mode = int(np.argmax(np.where(guided, flux, -np.inf)))
-    outgoing = ~guided & (abs(factor) < 1)
-    outgoing[mode] = True
-    step = np.linalg.solve(before[:, outgoing].T, after[:, outgoing].T).T
-    scale = np.exp(-1j * np.angle(before[0, mode] + after[0, mode])) / np.sqrt(flux[mode])
+    mode = int(guided.argmax())
+    flux = 2 * np.vdot(before[:, mode], after[:, mode]).imag / (wavenumber * len(cell))  # y < 0 too
+    if flux < 0:  # we hold the ingoing wave, and want its reverse
+        for each in (factor, before.T, after.T):
+            each[mode] = each[mode].conj()
+    step = np.linalg.solve(before.T, after.T).T
+    scale = np.exp(-1j * np.angle(before[0, mode] + after[0, mode])) / np.sqrt(abs(flux))
     return Lead(
         before[:, mode] * scale, after[:, mode] * scale, step, float(np.angle(factor[mode]))
     )
 
 
 def _bloch_modes(
-    cell: Real, wavenumber: float, axis: int, wall: int, vectors: bool = True
-) -> tuple[Complex, Complex]:
-    """Return the factor that each mode gains per cell, and its two columns at the cell's edge."""
+    cell: Real, wavenumber: float, axis: int, wall: int
+) -> tuple[Complex, Complex, Complex]:
+    """Return each mode that does not grow: its factor per cell, and its two columns at an edge."""
     size = cell.shape[1]
     across = second_difference(size, axis, wall).toarray() - 2 * np.eye(size)
     # Eliminate the columns in turn: first = near @ before + far @ (the column after the cell).
@@ -73,9 +72,12 @@ def _bloch_modes(
     for column in cell[::-1]:
         near = -np.linalg.inv(across + np.diag(wavenumber**2 * column) + near)
         far = near @ far
-    one, zero = np.eye(size), np.zeros((size, size))
-    left, right = np.block([[-near, one], [far, zero]]), np.block([[zero, far], [one, -near]])
-    shift = 1.7  # any number that is not a Bloch factor; it keeps the problem finite
-    matrix = np.linalg.solve(left - shift * right, right)
-    values, columns = np.linalg.eig(matrix) if vectors else (np.linalg.eigvals(matrix), zero)
-    return shift + 1 / np.where(values == 0, 1e-300, values), columns.astype(complex)
+    # In the sum and the difference of the two columns at an edge, the problem is half the size.
+    # Its eigenvalue is τ², where τ = (factor − 1)/(factor + 1).
+    one = np.eye(size)
+    to_difference = np.linalg.solve(one + near + far, one - near - far)
+    to_sum = np.linalg.solve(one - near + far, one + near - far)
+    squares, sums = np.linalg.eig(to_sum @ to_difference)
+    tau = -np.sqrt(squares.astype(complex))
+    differences = to_difference @ sums / tau
+    return (1 + tau) / (1 - tau), sums - differences, sums + differences

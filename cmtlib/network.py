@@ -1,6 +1,7 @@
 """The equations of motion of a chain, assembled once for integration and for stability."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import block_diag, null_space, pinv
@@ -44,6 +45,7 @@ class Network:
         return self.mixing @ (1j * self.gamma * kerr)
 
 
+@lru_cache(16)
 def assemble(chain: Chain, *, two_mode: bool = False) -> Network:
     """Eliminate the waves between the cavities of `chain`."""
     parts = [(_two_modes if two_mode else _one_mode)(cavity) for cavity in chain.cavities]

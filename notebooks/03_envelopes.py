@@ -211,8 +211,12 @@ figure, (free, bound) = style.panels("ab", 2.3)
 free.plot(lengths, np.abs(uniform))
 free.set(xlabel="length (wavelengths)", ylabel="$|g|$", xlim=(0, 4), ylim=(0, 1.03))
 style.caption(free, "uniform medium")
-bound.semilogy(counts, 1 - abs(trapped["HL"]), ".-", label=r"$(\mathrm{HL})^p(\mathrm{LH})^p$, $g\to+1$")
-bound.semilogy(counts, 1 - abs(trapped["LH"]), ".-", label=r"$(\mathrm{LH})^p(\mathrm{HL})^p$, $g\to-1$")
+bound.semilogy(
+    counts, 1 - abs(trapped["HL"]), ".-", label=r"$(\mathrm{HL})^p(\mathrm{LH})^p$, $g\to+1$"
+)
+bound.semilogy(
+    counts, 1 - abs(trapped["LH"]), ".-", label=r"$(\mathrm{LH})^p(\mathrm{HL})^p$, $g\to-1$"
+)
 bound.set(xlabel="periods $p$", ylabel="$1-|g|$", xlim=(0.5, 14.5))
 bound.legend(loc="lower left")
 style.caption(bound, "Bragg cavities")

@@ -80,12 +80,25 @@ def crossings(time: np.ndarray, signal: np.ndarray, level: float) -> np.ndarray:
     i = np.flatnonzero((signal[:-1] < level) & (signal[1:] >= level))
     return time[i] + (level - signal[i]) / (signal[i + 1] - signal[i]) * np.diff(time)[i]
 
+
 # %%
 top, half_ps = 1.35 * up.input, 1500 * lifetime_ps
 sweep = drive(cavity, omega, [(0, 0), (half_ps, top), (2 * half_ps, 0)], samples=6000)
 
 hold = (up.input + down.input) / 2
-steps = [(0, 0), (6, 1), (14, 1), (15, 2), (19, 2), (20, 1), (34, 1), (35, 0.2), (38, 0.2), (39, 1), (52, 1)]
+steps = [
+    (0, 0),
+    (6, 1),
+    (14, 1),
+    (15, 2),
+    (19, 2),
+    (20, 1),
+    (34, 1),
+    (35, 0.2),
+    (38, 0.2),
+    (39, 1),
+    (52, 1),
+]
 memory = drive(cavity, omega, [(t * lifetime_ps, level * hold) for t, level in steps])
 
 middle = (up.start + down.start) / 2  # an output halfway through either jump
@@ -99,15 +112,28 @@ for excess in excesses:
 figure, (swept, slowed, stored) = style.panels("ab;cc", 4.5, height_ratios=[1.3, 1])
 swept.plot(sweep.input, sweep.output, color=style.ORANGE, linewidth=2.6, label="slow sweep")
 plots.draw_hysteresis(swept, loop, label="steady states", arrows=False)
-swept.set(xlim=(0, top), ylim=(0, 1.2 * up.end), xlabel=f"input {style.UNIT}", ylabel=f"output {style.UNIT}")
+swept.set(
+    xlim=(0, top),
+    ylim=(0, 1.2 * up.end),
+    xlabel=f"input {style.UNIT}",
+    ylabel=f"output {style.UNIT}",
+)
 swept.legend(loc="upper left")
 stored.fill_between(memory.time * ps, memory.input, color="0.88", label="input")
 stored.plot(memory.time * ps, memory.output, label="output")
 stored.set(ylim=(0, 2.15 * hold), xlabel="time (ps)", ylabel=f"intensity {style.UNIT}")
 stored.legend(loc="upper right", ncols=2)
 slowed.loglog(excesses, delays_ps, ".-", label="Eq. (67)")
-slowed.loglog(excesses, delays_ps[0] * (excesses / excesses[0]) ** -0.5, ":", color=style.INK, label=r"$\epsilon^{-1/2}$")
-slowed.set(xlabel=r"excess over the threshold, $\epsilon$", ylabel="switching delay (ps)", xmargin=0.04)
+slowed.loglog(
+    excesses,
+    delays_ps[0] * (excesses / excesses[0]) ** -0.5,
+    ":",
+    color=style.INK,
+    label=r"$\epsilon^{-1/2}$",
+)
+slowed.set(
+    xlabel=r"excess over the threshold, $\epsilon$", ylabel="switching delay (ps)", xmargin=0.04
+)
 slowed.legend()
 section.figure(
     figure,
@@ -120,7 +146,9 @@ section.figure(
 
 jump_times = [crossings(sweep.time, sign * sweep.output, sign * middle)[0] for sign in (1, -1)]
 lags = (np.interp(jump_times, sweep.time, sweep.input) / [up.input, down.input] - 1) * [1, -1]
-section.holds("The slow sweep jumps just after each fold, less than 3% past it", (lags > 0) & (lags < 0.03))
+section.holds(
+    "The slow sweep jumps just after each fold, less than 3% past it", (lags > 0) & (lags < 0.03)
+)
 section.close(
     "The memory rests on the lower, the upper and again the lower steady state",
     np.interp(np.array([14, 34, 52]) / cavity.gamma, memory.time, memory.output),
@@ -160,7 +188,9 @@ twins = cmtlib.Chain([cavity, cavity], links=[link * np.pi])
 
 def pulsing_window(delta: float) -> tuple[float, float]:
     """Return the inputs between which no steady state is stable; NaN if there are none."""
-    segments = cmtlib.hysteresis(twins, cavity.omega0 + delta * cavity.gamma, 4 * I0, samples=150).segments
+    segments = cmtlib.hysteresis(
+        twins, cavity.omega0 + delta * cavity.gamma, 4 * I0, samples=150
+    ).segments
     stable = sorted((s.input.min(), s.input.max()) for s in segments if s.kind == "stable")
     reached = np.maximum.accumulate([high for _, high in stable])
     gaps = [(a, b) for a, (b, _) in zip(reached, stable[1:], strict=False) if b > a]
@@ -179,7 +209,12 @@ deltas = first + (last - first) * np.sin(np.linspace(0, np.pi / 2, 40)) ** 2
 lowest, highest = np.transpose([pulsing_window(delta) for delta in deltas]) / I0
 
 omega_p, onset = cavity.omega0 + delta * cavity.gamma, pulsing_window(delta)[0]
-pulsing = drive(twins, omega_p, [(0, 0), (5 * lifetime_ps, 1.4 * I0), (300 * lifetime_ps, 1.4 * I0)], samples=9000)
+pulsing = drive(
+    twins,
+    omega_p,
+    [(0, 0), (5 * lifetime_ps, 1.4 * I0), (300 * lifetime_ps, 1.4 * I0)],
+    samples=9000,
+)
 
 figure, (valve, pulses, region) = style.panels("aa;bc", 4.5, height_ratios=[1, 1.2])
 for (name, run), color in zip(diode.items(), (style.BLUE, style.RED), strict=True):
@@ -193,7 +228,12 @@ pulses.plot(pulsing.time[early] * ps, pulsing.output[early] / I0, linewidth=1)
 pulses.set(ylim=(0, 1.7), xlabel="time (ps)", ylabel="intensity / $I_0$")
 region.fill_between(deltas, lowest, highest, color=style.BLUE, alpha=0.3)
 region.plot(delta, 1.4, "s", color=style.INK)
-region.set(xlim=(first - 0.2, last + 0.2), ylim=(0, 1.15 * np.nanmax(highest)), xlabel=r"$(\omega-\omega_0)/\gamma$", ylabel="input / $I_0$")
+region.set(
+    xlim=(first - 0.2, last + 0.2),
+    ylim=(0, 1.15 * np.nanmax(highest)),
+    xlabel=r"$(\omega-\omega_0)/\gamma$",
+    ylabel="input / $I_0$",
+)
 style.caption(region, "no stable state")
 section.figure(
     figure,
@@ -203,7 +243,9 @@ section.figure(
     f"{passed:.0%} one way and {blocked:.0%} the other. (b) Two equal cavities with a link phase of ${link:g}\\pi$ turn a "
     "steady input (grey) into pulses. (c) The drives that leave them no stable state. The square marks the drive of (b).",
 )
-section.holds("The same signal passes over five times better one way than the other", passed > 5 * blocked)
+section.holds(
+    "The same signal passes over five times better one way than the other", passed > 5 * blocked
+)
 swings = [np.ptp(part) for part in np.split(pulsing.output / I0, 3)[1:]]
 section.holds(
     "The pulsing is sustained: after 200 lifetimes its swing is over $I_0/2$, and within 1% of that after 100",
@@ -223,7 +265,9 @@ start = 1.03 * twins.amplitudes(omega_p, edge)
 run = cmtlib.simulate(twins, omega_p, time, left=np.sqrt(1.005 * onset), start=start, rtol=1e-7)
 late = run.output[-1000:]
 period_ps = np.diff(crossings(time[-1000:], late, late.mean())).mean() * ps
-section.record({"dynamics.pulsing_onset": onset / I0, "dynamics.pulsing_period_ps": period_ps}, digits=3)
+section.record(
+    {"dynamics.pulsing_onset": onset / I0, "dynamics.pulsing_period_ps": period_ps}, digits=3
+)
 section.say(
     f"At a detuning of ${delta}\\gamma$ the edge lies at an input of {onset / I0:.3f} $I_0$, and the eigenvalues give a "
     f"period of {predicted_ps:.2f} ps. Half a per cent above the edge, the pulses come every {period_ps:.2f} ps."
@@ -237,12 +281,25 @@ section.close("The period at onset is that of the eigenvalues", period_ps, predi
 # such loop, so it can judge the result.
 
 # %%
-joined, time = cmtlib.Chain([cavity, cavity]), np.linspace(0, 12, 100) / cavity.gamma
-runs = [
-    cmtlib.simulate(joined, omega, time, left=lambda t: np.sqrt(2 * I0) * np.tanh(cavity.gamma * t), two_mode=two, rtol=1e-5)
-    for two in (False, True)
-]
-section.close("For equal cavities joined directly, both models give the same output", runs[0].output, runs[1].output, 0.01)
+gaps = []
+for count in (8, 10):
+    each = examples.bragg(count)[1]
+    one, two = (
+        cmtlib.simulate(
+            cmtlib.Chain([each, each]),
+            1 - each.gamma,
+            np.linspace(0, 12, 100) / each.gamma,
+            left=lambda t, each=each: np.sqrt(2 * each.I0) * np.tanh(each.gamma * t),
+            two_mode=two_mode,
+            rtol=1e-5,
+        ).output
+        for two_mode in (False, True)
+    )
+    gaps.append(abs(one - two).max() / one.max() / (1 - each.g))
+section.holds(
+    "For equal cavities joined directly, the two models differ by less than $3(1-g)$, at two values of $g$",
+    max(gaps) < 3,
+)
 
 # %% [markdown]
 # ## A full-wave check
@@ -287,7 +344,10 @@ rows += [
 ]
 for run in runs:
     name = f"Meep, {run['resolution']} px" + ", dispersive" * run["dispersive"]
-    values = [*(f"{level:.3f}" for level in levels(run, "output")), f"{levels(run, 'harmonic')[1]:.2g}"]
+    values = [
+        *(f"{level:.3f}" for level in levels(run, "output")),
+        f"{levels(run, 'harmonic')[1]:.2g}",
+    ]
     rows.append([name, f"{run['fundamental']['Q']:.1f}", *values])
 section.say(
     f"The cavity has {settings['meep_periods']} periods in each mirror. The table gives its outputs, in units of $I_0$, at an "
@@ -296,7 +356,9 @@ section.say(
 section.table(rows)
 
 plain, dispersive = ([run for run in runs if run["dispersive"] == flag] for flag in (False, True))
-section.close("Meep's linear $Q$ is the pole's", [run["fundamental"]["Q"] for run in runs], Q_pole, 0.005)
+section.close(
+    "Meep's linear $Q$ is the pole's", [run["fundamental"]["Q"] for run in runs], Q_pole, 0.005
+)
 section.close(
     "With the third harmonic off resonance, both branches are at Maxwell's steady levels",
     [levels(run, "output") / steady["Maxwell"] for run in dispersive],
@@ -336,9 +398,18 @@ kappa, chi = np.array([E_0**3 * E_3, 6 * E_0**2 * E_3**2]) @ weight / (E_0**4 @ 
 figure, (transient, harmonic) = style.panels("ab", 2.9, width_ratios=[1.55, 1])
 transient.fill_between(cmt.time * ps, cmt.input / model.I0, color="0.88", label="input")
 transient.plot(cmt.time * ps, cmt.output / model.I0, label="CMT")
-for run, color, marker, name in ((dispersive[-1], style.RED, "o", "dispersive"), (plain[-1], style.GREEN, "^", "constant $n$")):
+for run, color, marker, name in (
+    (dispersive[-1], style.RED, "o", "dispersive"),
+    (plain[-1], style.GREEN, "^", "constant $n$"),
+):
     time_ps, output = np.array(run["time"]) * ps / model.gamma, np.array(run["output"])
-    transient.plot(time_ps[::2], output[::2], label=f"Meep, {name}", markersize=2.8, **style.circles(color, marker))
+    transient.plot(
+        time_ps[::2],
+        output[::2],
+        label=f"Meep, {name}",
+        markersize=2.8,
+        **style.circles(color, marker),
+    )
 transient.set(ylim=(0, 8.6), xlabel="time (ps)", ylabel="intensity / $I_0$")
 transient.legend(loc="upper left", handletextpad=0.4)
 
@@ -369,7 +440,9 @@ section.figure(
     f"(b) The third harmonic on both branches of every run, against Eq. (S2) with $|\\kappa|$ = {abs(kappa):.2f} and $\\chi$ = {chi:.1f}.",
 )
 section.holds("CMT times the jump to a twentieth of a lifetime", lag < 0.05, eqs=[67, 68])
-section.holds("Eq. (S2) gives the third harmonic to a factor of three", abs(np.log(ratios)) < np.log(3))
+section.holds(
+    "Eq. (S2) gives the third harmonic to a factor of three", abs(np.log(ratios)) < np.log(3)
+)
 loss = 1 - levels(plain[-1], "output")[1] / steady["Maxwell"][1]
 section.say(
     f"So the neglect is not always safe. With constant indices and the finer grid, the harmonic takes {loss:.0%} from the upper "

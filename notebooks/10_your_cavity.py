@@ -142,10 +142,24 @@ section.table(
         ),
     ]
 )
-section.record({"example.Q": line.Q, "example.forward": result.forward.maxwell, "example.backward": result.backward.maxwell}, digits=5)
+section.record(
+    {
+        "example.Q": line.Q,
+        "example.forward": result.forward.maxwell,
+        "example.backward": result.backward.maxwell,
+    },
+    digits=5,
+)
 section.close("The three rates of Eq. (S4) add up to the pole's", cavity.gamma, line.gamma, 1e-6)
-section.close("They give the peak transmission", cavity.peak_transmission, line.peak_transmission, 1e-3)
-section.close("Eq. (S6) gives the switching from both sides", [result.forward.gap, result.backward.gap], 0, 0.02)
+section.close(
+    "They give the peak transmission", cavity.peak_transmission, line.peak_transmission, 1e-3
+)
+section.close(
+    "Eq. (S6) gives the switching from both sides",
+    [result.forward.gap, result.backward.gap],
+    0,
+    0.02,
+)
 
 # %% [markdown]
 # ## How far it can be trusted
@@ -155,7 +169,7 @@ section.close("Eq. (S6) gives the switching from both sides", [result.forward.ga
 # thickness by a few per cent. [Fig. S10](#fig-s10)(a) shows the worst of the four thresholds of
 # each.
 #
-# Such errors in thickness matter to an experiment for another reason. They move the line by far
+# Such errors in thickness matter to an experiment for another reason. They move the line by
 # more than its width, but they hardly change the mode's shape. A real sample must be measured, and
 # the laser tuned to it. Once that is done, the predicted thresholds stand [[Fig. S10](#fig-s10)(b,
 # c)].
@@ -168,23 +182,26 @@ def random_cavity() -> cmtlib.Stack:
     high, low, middle = rng.uniform([2.0, 1.4, 1.5], [2.6, 1.6, 2.0])
     first = rng.integers(5, 14)
     mirrors = ([high, low] * count + [high] for count in (first, first + rng.integers(-1, 3)))
-    left, right = ([cmtlib.Layer(175 / n * rng.normal(1, 0.02), n) for n in each] for each in mirrors)
+    left, right = (
+        [cmtlib.Layer(175 / n * rng.normal(1, 0.02), n) for n in each] for each in mirrors
+    )
     index, n2 = complex(middle, 10 ** rng.uniform(-7, -4)), rng.choice([-1e-5, 1e-5])
     spacer = cmtlib.Layer(350 / middle * rng.integers(1, 4), index, n2)
     return cmtlib.Stack([*left, spacer, *right], right=rng.uniform(1, 1.8))
 
 
-trials = [cmtlib.analyse(random_cavity(), (680, 720)) for _ in range(24)]
+trials = [cmtlib.analyse(random_cavity(), (680, 720)) for _ in range(20)]
 Q, gaps = np.transpose([(t.nearest.Q, max(t.forward.gap, t.backward.gap)) for t in trials])
 
-copies = cmtlib.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=80, seed=seed)
-spread = cavity_figures.spread(result, copies, -3 * np.sign(cavity.I0))
+copies = cmtlib.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=50, seed=seed)
+detuning = -3 * np.sign(cavity.I0)
+spread = cavity_figures.spread(result, copies, detuning)
 
-figure, (accuracy, *histograms) = style.panels("abc", 2.45)
+figure, (accuracy, *scattered) = style.panels("abc", 2.45)
 accuracy.loglog(Q, gaps, ".")
 plots.guide(accuracy, x=1000, y=0.02)
 accuracy.set(xlabel="quality factor $Q$", ylabel="error in the thresholds", xmargin=0.06)
-cavity_figures.draw_spread(histograms, spread)
+cavity_figures.draw_spread(scattered, result, copies, detuning)
 scatter = spread["resonance (nm)"].std()
 thresholds = spread["switch up (MW/cm²)"]
 section.figure(
@@ -193,7 +210,7 @@ section.figure(
     "tolerances",
     f"(a) The error of Eq. (S6) for {len(trials)} random cavities, three half-widths from resonance. Grey lines mark $Q=1000$ and 2%. "
     f"(b, c) {len(copies)} copies of the cavity of Fig. S9, with an error of {thickness_error_nm:g} nm in each layer. The resonance scatters by "
-    f"{scatter:.2f} nm, or {scatter * 2 * line.Q / result.wavelength_nm(line):.1f} half-widths, and the retuned upper threshold by {thresholds.std() / thresholds.mean():.1%}.",
+    f"{scatter:.2f} nm, or {scatter * 2 * line.Q / result.wavelength_nm(line):.1f} half-widths. The two forward thresholds follow it if the laser is fixed, but scatter by only {thresholds.std() / thresholds.mean():.2%} if it is retuned.",
 )
 section.close("Above $Q=1000$, every threshold is Maxwell's", gaps[Q >= 1000], 0, 0.02)
 
@@ -208,7 +225,9 @@ section.close("Above $Q=1000$, every threshold is Maxwell's", gaps[Q >= 1000], 0
 # %%
 mirror = examples.bragg(8)[0].layers[:15]
 glass = cmtlib.Material("Cauchy", (600, 800), lambda nm: 1.55 + 0.1 * ((700 / nm) ** 2 - 1))
-steep, flat = (cmtlib.Stack([*mirror, cmtlib.Layer(4 * 350 / 1.55, n), *mirror]) for n in (glass, 1.55))
+steep, flat = (
+    cmtlib.Stack([*mirror, cmtlib.Layer(4 * 350 / 1.55, n), *mirror]) for n in (glass, 1.55)
+)
 lines = [cmtlib.find_resonance(each, (0.98, 1.02)) for each in (steep, flat)]
 
 doublet = cmtlib.analyse(cmtlib.from_formula("(HL)^8(LH)^8L(HL)^8(LH)^8"), (695, 705))

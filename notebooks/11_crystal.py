@@ -47,6 +47,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 
 # %%
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -81,11 +82,16 @@ below, above = (
     np.sqrt(np.polynomial.Polynomial.fit(np.cos(phases), each**2, 6)(np.cos(smooth)))
     for each in (edges[..., 0].max(axis=1), edges[..., 1].min(axis=1))
 )
-guided = 0.3035 + 0.115 * np.linspace(0, 1, 12) ** 1.7
-wavenumbers = np.array([abs(base.guide(omega).bloch_phase) for omega in guided])
+guided, wavenumbers = [], []
+for omega in np.linspace(below.max(), above.min(), 16):
+    with suppress(ValueError):  # below its cut-off the guide has no mode
+        wavenumbers.append(abs(base.guide(omega).bloch_phase) / np.pi)
+        guided.append(omega)
 band.fill_between(smooth / np.pi, 0, below, color="0.85", linewidth=0)
 band.fill_between(smooth / np.pi, above, 1, color="0.85", linewidth=0)
-band.plot(wavenumbers / np.pi, guided, label="guide")
+curve = np.polynomial.Polynomial.fit(np.cos(np.pi * np.array(wavenumbers)), guided, 5)
+along = np.linspace(0, max(wavenumbers), 100)
+band.plot(along, curve(np.cos(np.pi * along)), label="guide")
 band.axhline(lines[main].peak_omega, color=style.RED, linewidth=0.8, label="cavity")
 band.set(xlim=(0, 1), ylim=(0.22, 0.52), xlabel=r"wavenumber $ka/\pi$", ylabel=r"$\omega a/2\pi c$")
 band.legend(loc="center right", bbox_to_anchor=(1, 0.36))
@@ -120,7 +126,12 @@ section.holds(
     "Every resonance lies in the band gap",
     [below.max() < line.peak_omega < above.min() for line in lines.values()],
 )
-section.close("The empty site holds an even mode, and the thick rod an odd one", [cavities[main].g, cavities["odd"].g], [1, -1], 0.02)
+section.close(
+    "The empty site holds an even mode, and the thick rod an odd one",
+    [cavities[main].g, cavities["odd"].g],
+    [1, -1],
+    0.02,
+)
 
 # %% [markdown]
 # ## The test
@@ -168,7 +179,9 @@ switching = {name: folds[name].input / cavities[name].I0 for name in tested}
 gaps = {name: abs(universal / switching[name] - 1).max() for name in tested}
 for errors, label, marker in ((excess, "$Q$", ".-"), (gaps, "switching", "+--")):
     family = [name for name in errors if name != "odd"]
-    trend.loglog([lines[n].Q for n in family], [abs(errors[n]) for n in family], marker, label=label)
+    trend.loglog(
+        [lines[n].Q for n in family], [abs(errors[n]) for n in family], marker, label=label
+    )
 trend.set(xlabel="$Q$ of the pole", ylabel="relative error of CMT", xmargin=0.08)
 trend.legend(loc="lower left")
 section.figure(
@@ -190,13 +203,23 @@ quantities = {
     f"Switch down / $P_0$ (CMT: {universal[1]:.3f})": lambda n: f"{switching[n][1]:.3f}",
     "Largest index change": lambda n: style.scientific(changes[n], 2),
 }
-section.table([["Cavity", *tested], *([label, *map(value, tested)] for label, value in quantities.items())])
+section.table(
+    [["Cavity", *tested], *([label, *map(value, tested)] for label, value in quantities.items())]
+)
 
 for N in barriers:
     name = f"$N$ = {N}"
-    numbers = {"f0": lines[name].peak_omega, "Q_pole": lines[name].Q, "Q": cavities[name].Q, "n2_P0": cavities[name].I0, "switching": switching[name]}
+    numbers = {
+        "f0": lines[name].peak_omega,
+        "Q_pole": lines[name].Q,
+        "Q": cavities[name].Q,
+        "n2_P0": cavities[name].I0,
+        "switching": switching[name],
+    }
     section.record({f"crystal.N{N}.{key}": value for key, value in numbers.items()}, digits=6)
-for name, (linear, nonlinear) in zip(tested, [(0.006, 0.02), (0.0005, 0.004), (0.01, 0.03)], strict=False):
+for name, (linear, nonlinear) in zip(
+    tested, [(0.006, 0.02), (0.0005, 0.004), (0.01, 0.03)], strict=False
+):
     which = name if name != "odd" else "the odd mode"
     section.close(
         f"For {which}, the mode integral gives the pole and the linewidth",
@@ -206,9 +229,19 @@ for name, (linear, nonlinear) in zip(tested, [(0.006, 0.02), (0.0005, 0.004), (0
         eqs=[31],
         claim=True,
     )
-    section.close(f"For {which}, $P_0$ gives both switching powers", switching[name] / universal, 1, nonlinear, eqs=[66], claim=True)
+    section.close(
+        f"For {which}, $P_0$ gives both switching powers",
+        switching[name] / universal,
+        1,
+        nonlinear,
+        eqs=[66],
+        claim=True,
+    )
 ladder = [abs(error) for name, error in excess.items() if name != "odd"]
-section.holds("Each rod in the barrier cuts the error in $Q$ at least fivefold", -np.diff(np.log(ladder)) > np.log(5))
+section.holds(
+    "Each rod in the barrier cuts the error in $Q$ at least fivefold",
+    -np.diff(np.log(ladder)) > np.log(5),
+)
 
 # %% [markdown]
 # The paper's central claim holds in two dimensions, for both parities. The last row of the table is
@@ -225,21 +258,67 @@ section.holds("Each rod in the barrier cuts the error in $Q$ at least fivefold",
 
 # %%
 meep = json.loads((project.DATA / "meep" / "crystal.json").read_text())
-section.holds("The stored runs were made with this notebook's settings", [globals()[k] == v for k, v in meep["settings"].items()])
+section.holds(
+    "The stored runs were made with this notebook's settings",
+    [globals()[k] == v for k, v in meep["settings"].items()],
+)
 reference = {run["barrier"]: run for run in meep["runs"]}
 
-rows, ratios = [["Solver", "$N$", "Points per $a$", "$\\omega_0a/2\\pi c$", "$Q$, pole", "Eq. (31) over pole"]], []
-for points in sorted({8, 12, resolution, 24}):
+rows, ratios = (
+    [
+        [
+            "Solver",
+            "$N$",
+            "Points per $a$",
+            "$\\omega_0a/2\\pi c$",
+            "$Q$, pole",
+            "Eq. (31) over pole",
+        ]
+    ],
+    [],
+)
+for points in sorted({8, 12, resolution, 20}):
     crystal = replace(base, resolution=points)
-    line = lines[main] if points == resolution else crystal.resonance(lines[main].peak_omega + np.array([-0.004, 0.002]), samples=2)
-    ratios.append((modes[main] if points == resolution else crystal.mode(line.peak_omega)).Q / line.Q)
-    rows.append(["ours", base.barrier, points, f"{line.peak_omega:.5f}", f"{line.Q:.1f}", f"{ratios[-1]:.4f}"])
+    line = (
+        lines[main]
+        if points == resolution
+        else crystal.resonance(lines[main].peak_omega + np.array([-0.004, 0.002]), samples=2)
+    )
+    ratios.append(
+        (modes[main] if points == resolution else crystal.mode(line.peak_omega)).Q / line.Q
+    )
+    rows.append(
+        [
+            "ours",
+            base.barrier,
+            points,
+            f"{line.peak_omega:.5f}",
+            f"{line.Q:.1f}",
+            f"{ratios[-1]:.4f}",
+        ]
+    )
 for N, run in reference.items():
-    rows.append([f"Meep {meep['meep_version']}", N, meep["settings"]["meep_resolution"], f"{run['frequency']:.5f}", f"{run['Q']:.1f}", "–"])
+    rows.append(
+        [
+            f"Meep {meep['meep_version']}",
+            N,
+            meep["settings"]["meep_resolution"],
+            f"{run['frequency']:.5f}",
+            f"{run['Q']:.1f}",
+            "–",
+        ]
+    )
 section.table(rows)
-section.close("The ratio of the two quality factors is the same on every grid", ratios, ratios[-1], 0.002)
+section.close(
+    "The ratio of the two quality factors is the same on every grid", ratios, ratios[-1], 0.002
+)
 pairs = [(lines[f"$N$ = {N}"], reference[N]) for N in barriers if N in reference]
-section.close("Our frequencies are Meep's", [line.peak_omega / run["frequency"] for line, run in pairs], 1, 0.003)
+section.close(
+    "Our frequencies are Meep's",
+    [line.peak_omega / run["frequency"] for line, run in pairs],
+    1,
+    0.003,
+)
 section.close("So are our quality factors", [line.Q / run["Q"] for line, run in pairs], 1, 0.025)
 
 # %% [markdown]
@@ -269,18 +348,31 @@ for cells in (3, 2, 1, 0):  # left out at each end
     left, right = wide.field[inner].mean(axis=0), wide.field[::-1][inner].mean(axis=0)
     overlap = abs(np.vdot(left, right)) / np.linalg.norm(left) / np.linalg.norm(right)
     mismatch.append(np.sqrt(1 - overlap**2))
-    rows.append([f"±{N + 2.5 - cells}", f"{by_plane[-1]:.1f}", f"{by_plane[-1] / lines[main].Q:.3f}", f"{mismatch[-1]:.1%}"])
+    rows.append(
+        [
+            f"±{N + 2.5 - cells}",
+            f"{by_plane[-1]:.1f}",
+            f"{by_plane[-1] / lines[main].Q:.3f}",
+            f"{mismatch[-1]:.1%}",
+        ]
+    )
 section.table(rows)
 section.record({"crystal.Q_by_plane": by_plane}, digits=5)
-section.holds("The integral grows by over 0.5% with each step outwards", np.diff(np.log(by_plane)) > 0.005)
-section.holds("On the planes that we used, the two profiles differ by over 5%, whatever the phase", mismatch[1] > 0.05)
+section.holds(
+    "The integral grows by over 0.5% with each step outwards", np.diff(np.log(by_plane)) > 0.005
+)
+section.holds(
+    "On the planes that we used, the two profiles differ by over 5%, whatever the phase",
+    mismatch[1] > 0.05,
+)
 
 # %% [markdown]
-# The mismatch is the part of one plane's profile that no multiple of the other can supply. It dies
-# away with distance, but only as the integral picks up more of the guide. Neither defect is
-# serious, because each adds a fixed amount to a stored energy that grows as $Q$. It is the same
-# $1/Q$ as in [Section 6](07_conclusions.ipynb). The choice that works best is the natural one, just
-# outside the last rod of the barrier.
+# The mismatch is the part of one plane's profile that no multiple of the other can supply. Inside
+# the barrier it is small, because the even mode swamps everything else, but planes placed there
+# miss some of the energy. Outside, it fades only as the integral picks up more of the guide. Neither
+# defect is serious. Each step outwards adds a fixed amount to a stored energy that grows as $Q$,
+# which is the $1/Q$ of [Section 6](07_conclusions.ipynb) again. The planes that work best are the
+# natural ones, just outside the last rods of the barrier.
 
 # %%
 section.save()

@@ -7,6 +7,7 @@ from ..analysis import Analysis
 from ..hysteresis import hysteresis
 from ..maxwell import Maxwell
 from ..open_cavity import OpenCavity
+from ..validate import Real
 from . import plots
 from .style import BLUE, INK, RED, UNIT
 
@@ -51,8 +52,8 @@ def draw_regions(ax: Axes, result: Analysis, cavity: OpenCavity) -> None:
     ax.legend(loc="upper left" if side > 0 else "upper right")
 
 
-def spread(result: Analysis, copies: list[OpenCavity], detuning: float) -> dict[str, np.ndarray]:
-    """Return what each imperfect copy does when it is driven `detuning` half-widths off its line."""
+def spread(result: Analysis, copies: list[OpenCavity], detuning: float) -> dict[str, Real]:
+    """Return what imperfect copies do when each is driven `detuning` half-widths off its line."""
     thresholds = [c.switching_intensities(c.omega0 + detuning * c.gamma) for c in copies]
     up, down = np.reshape([pair for pair in thresholds if pair.size], (-1, 2)).T
     return {
@@ -63,11 +64,27 @@ def spread(result: Analysis, copies: list[OpenCavity], detuning: float) -> dict[
     }
 
 
-def draw_spread(axes: list[Axes], values: dict[str, np.ndarray]) -> None:
-    """Plot histograms of the resonance and of the forward thresholds that `spread` returns."""
-    axes[0].hist(values["resonance (nm)"], 14, color=BLUE, alpha=0.7)
-    axes[0].set(xlabel="resonance (nm)", ylabel="copies", xmargin=0.05)
-    for name, color in (("switch down", RED), ("switch up", BLUE)):
-        axes[1].hist(values[f"{name} (MW/cm²)"], 10, color=color, alpha=0.7, label=name)
-    axes[1].set(xlabel=f"forward threshold {UNIT}", ylabel="copies", xmargin=0.05)
-    axes[1].legend(loc="upper center")
+def draw_spread(
+    axes: list[Axes], result: Analysis, copies: list[OpenCavity], detuning: float
+) -> None:
+    """Plot the copies' resonances, and their forward thresholds with the laser fixed or retuned."""
+    reference_nm, (counts, thresholds) = result.stack.reference_nm, axes
+    centre_nm = reference_nm / (result.cavity or copies[0]).omega0
+    shifts = np.array([reference_nm / copy.omega0 - centre_nm for copy in copies])
+    counts.hist(shifts, 12, color=BLUE, alpha=0.7)
+    counts.set(xlabel="shift of the line (nm)", ylabel="copies", xmargin=0.05)
+    for name, color, drives in (
+        ("fixed", RED, [reference_nm / result.drive_nm] * len(copies)),
+        ("retuned", BLUE, [copy.omega0 + detuning * copy.gamma for copy in copies]),
+    ):
+        points = [
+            (shift, value)
+            for shift, copy, omega in zip(shifts, copies, drives, strict=True)
+            for value in copy.switching_intensities(omega)
+        ]
+        thresholds.plot(*np.reshape(points, (-1, 2)).T, ".", color=color, label=f"laser {name}")
+    thresholds.set(xlabel="shift of the line (nm)", ylabel=f"thresholds {UNIT}", xmargin=0.05)
+    low, high = thresholds.dataLim.intervaly
+    if high > 30 * low:
+        thresholds.set_yscale("log")
+    thresholds.legend(loc="upper right" if detuning < 0 else "upper left", handletextpad=0)

@@ -18,7 +18,8 @@ HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <link rel="icon" href="data:,"><title>{title}</title>
 <style>
-body {{ font: 17px/1.5 Georgia, serif; max-width: 52rem; margin: 2rem auto; padding: 0 1rem; color: #222; }}
+body {{ font: 17px/1.5 Georgia, serif; color: #222; }}
+body {{ max-width: 52rem; margin: 2rem auto; padding: 0 1rem; }}
 h1, td, p {{ overflow-wrap: anywhere; }}
 h1 {{ font-size: 1.7rem; }} h2 {{ font-size: 1.15rem; margin-top: 2rem; }}
 img {{ width: 100%; }}

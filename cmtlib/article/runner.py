@@ -4,8 +4,8 @@ Everything is made in a staging folder, and moved into place only when every not
 """
 
 import json
+import multiprocessing
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -16,7 +16,7 @@ from typing import Any
 
 import jupytext
 import nbformat
-import yaml
+import papermill
 
 from ..validate import whole
 from . import project
@@ -31,42 +31,54 @@ class Run:
 
     def __init__(self, script: Path, scratch: Path, parameters: dict[str, Any]) -> None:
         self.name, self.started = script.stem, time.monotonic()
-        source, self._result, self._log = (
-            scratch / f"{self.name}.{suffix}" for suffix in ("in.ipynb", "out.ipynb", "log")
-        )
-        nbformat.write(jupytext.read(script), source)
-        command = [sys.executable, "-m", "papermill", str(source), str(self._result)]
-        command += ["--kernel", "python3", "--no-progress-bar", "--no-request-save-on-cell-execute"]
-        with self._log.open("w") as log:
-            self.process = subprocess.Popen(
-                [*command, "--parameters_yaml", yaml.safe_dump(parameters)],
-                cwd=scratch,
-                env=kernel_environment(scratch),
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-            )
+        self._result, self._log = scratch / f"{self.name}.ipynb", scratch / f"{self.name}.log"
+        # Importing papermill takes seconds, and a forked process does not have to repeat it.
+        context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        arguments = script, self._result, self._log, parameters, kernel_environment(scratch)
+        self.process = context.Process(target=_execute, args=arguments)
+        self.process.start()
 
     def notebook(self) -> nbformat.NotebookNode:
         """Wait, and return the executed notebook. A failure becomes a `ValueError`."""
-        failed = self.process.wait()
-        notebook = nbformat.read(self._result, 4) if self._result.exists() else None
-        if failed or not notebook:
-            outputs = [
-                o for cell in (notebook or {}).get("cells", []) for o in cell.get("outputs", [])
-            ]
-            errors = [f"{o.ename}: {o.evalue}" for o in outputs if o.output_type == "error"]
-            cause = errors[0] if errors else self._log.read_text(errors="replace")[-300:]
+        self.process.join()
+        if self.process.exitcode:
+            lines = self._log.read_text(errors="replace").strip().splitlines()
+            cause = lines[-1] if lines else f"exit status {self.process.exitcode}"
             raise ValueError(f"{self.name} failed with {cause}")
-        return notebook
+        return nbformat.read(self._result, 4)
 
     def stop(self) -> None:
-        """End the run and its kernel, if they are still going."""
-        self.process.terminate()
+        """End the run if it is still going. Its kernel notices, and ends too."""
+        self.process.kill()
+        self.process.join()
+
+
+def _execute(
+    script: Path, result: Path, log: Path, parameters: dict[str, Any], environment: dict[str, str]
+) -> None:
+    with log.open("w") as file:
+        for stream in (1, 2):
+            os.dup2(file.fileno(), stream)
+        sys.stdout = sys.stderr = file
+        os.environ.update(environment)
+        nbformat.write(jupytext.read(script), result)
         try:
-            self.process.wait(5)
-        except subprocess.TimeoutExpired:
-            self.process.kill()
+            papermill.execute_notebook(
+                result,
+                result,
+                parameters,
+                kernel_name="python3",
+                cwd=result.parent,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+            )
+        except papermill.PapermillExecutionError as error:
+            print(f"\n{error.ename}:", *error.evalue.split(), flush=True)
+            os._exit(1)
+        except Exception as error:
+            print(f"\n{error!r}", flush=True)
+            os._exit(1)
+        os._exit(0)
 
 
 def kernel_environment(scratch: Path) -> dict[str, str]:
@@ -143,7 +155,7 @@ def _finished(names: list[str], products: Path, jobs: int) -> Generator[Run, Non
                     script = project.NOTEBOOKS / f"{waiting.pop()}.py"
                     running.append(Run(script, products.parent, {"output_dir": str(products)}))
                 time.sleep(0.05)
-                for run in [run for run in running if run.process.poll() is not None]:
+                for run in [run for run in running if not run.process.is_alive()]:
                     running.remove(run)
                     yield run
     finally:

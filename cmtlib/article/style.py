@@ -40,7 +40,9 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def panels(mosaic: str, height_in: float, *, layout: str = "constrained", **options: Any) -> tuple[Figure, list[Axes]]:
+def panels(
+    mosaic: str, height_in: float, *, layout: str = "constrained", **options: Any
+) -> tuple[Figure, list[Axes]]:
     """Return a figure and its axes in alphabetical order, from a mosaic such as "aa;bc"."""
     mpl.rcParams.update(STYLE)
     figure = Figure((WIDTH_IN, height_in), layout=layout)

@@ -7,8 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..analysis import Analysis, analyse
 from ..files.stacks import read_stack
+from ..stack import Stack
+from ..validate import positive
 
 FORMAT = 1
 
@@ -16,15 +20,31 @@ Table = list[list[str]]
 
 
 def analyse_file(
-    path: str | Path, between_nm: tuple[float, float], drive_nm: float | None
+    path: str | Path, between_nm: tuple[float, float] | None, drive_nm: float | None
 ) -> Analysis:
     """Analyse a stack file, and add what its reader had to say to the notes."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         stack = read_stack(path)
-    result = analyse(stack, between_nm, drive_nm)
     remarks = [str(each.message) for each in caught if each.category is UserWarning]
+    if between_nm is None:
+        between_nm = likely_range_nm(stack, drive_nm)
+        remarks.append("No range was given, so {:g} to {:g} nm is a guess.".format(*between_nm))
+    result = analyse(stack, between_nm, drive_nm)
     return replace(result, notes=(*remarks, *result.notes))
+
+
+def likely_range_nm(stack: Stack, centre_nm: float | None = None) -> tuple[float, float]:
+    """Guess where to look: around `centre_nm`, or where the median layer is a quarter wave."""
+    if centre_nm is None:
+        index = stack.indices(float(np.clip(1, *stack.omega_range))).real
+        optical_nm = index * np.diff(stack.edges_nm)
+        centre_nm = 4 * np.median(optical_nm[optical_nm > 0]) if optical_nm.any() else 700
+    omegas = np.clip(
+        stack.omega(positive("drive_nm", centre_nm) * np.array([0.93, 1.07])), *stack.omega_range
+    )
+    shortest, longest = stack.reference_nm / omegas
+    return math.ceil(shortest), math.floor(longest)
 
 
 def as_json(result: Analysis) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def diode_explorer() -> Explorer:
         "incident": slider("input (MW/cm²)", 1.5, 0.05, 3, 0.05),
     }
     hint = (
-        "Lower the input and the two directions merge. Raise it past 2.3 and the diode turns round. "
+        "Lower the input and both directions merge. Raise it past 2.3 and the diode turns round. "
         "Squares mark the lowest stable state; dashed parts are saddles, dotted ones oscillate."
     )
     return Explorer("Diode", hint, controls, _draw, staged=True)
@@ -70,7 +70,7 @@ def _draw(axes: list[Axes], omega: float, incident: float, final: bool) -> Reado
             values[f"T of {name}, Maxwell"] = f"{exact / incident:.4f}"
             if lowest.size and abs(lowest[0] / exact - 1) > 0.2:
                 notes.append(
-                    f"For {name}, CMT is far from Maxwell here: α has a low Q, and its folds are misplaced."
+                    f"For {name}, CMT is far from Maxwell here: α's low Q shifts the folds."
                 )
     curve.legend(loc="upper left")
     contrast = f"{10 * np.log10(passed[1] / passed[0]):+.2f}" if len(passed) == 2 else "undefined"

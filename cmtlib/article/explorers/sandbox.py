@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ...analysis import DEFAULT_DETUNING, ISOLATION
 from ...files.stacks import read_stack
-from ...formula import QUARTER_WAVE_NM, bragg_defect, from_formula
+from ...formula import bragg_defect, from_formula
 from ...mode import stack_mode
 from ...open_cavity import open_cavity
 from ...resonance import NoResonanceError, Resonance, find_resonances
@@ -17,6 +17,7 @@ from ...stack import Stack
 from ...validate import interval
 from .. import plots
 from ..style import RED
+from ..summary import likely_range_nm
 from .frame import Explorer, Readout, listed, look, low_q_notes
 
 MAX_LAYERS = 1024  # keeps the explorer responsive; `cmtlib analyse` goes further
@@ -111,14 +112,11 @@ def _lines(stack: Stack, between_nm: tuple[float, float]) -> list[Resonance]:
 
 
 def _likely_range(upload: tuple[str, bytes]) -> dict[str, float]:
-    """Guess where to look, by taking the median layer for a quarter wave."""
     try:
-        stack = _stack("", upload)
-        index = stack.indices(float(np.clip(1, *stack.omega_range))).real
+        shortest, longest = likely_range_nm(_stack("", upload))
     except ValueError:  # the redraw meets the same error, and shows it
         return {}
-    centre = 4 * np.median(index * np.diff(stack.edges_nm)) if stack.layers else QUARTER_WAVE_NM
-    return {"shortest": round(0.93 * centre), "longest": round(1.07 * centre)}
+    return {"shortest": shortest, "longest": longest}
 
 
 def _draw(
@@ -139,7 +137,9 @@ def _draw(
         "wavelength (nm)": f"{wavelength_nm:#.8g}",
         "Q of the pole": f"{line.Q:.6g}",
         "peak transmission": f"{line.peak_transmission:.4f}",
-        "I₀ of the pole (MW/cm²)": f"{cavity.I0:.4g}" if np.isfinite(cavity.I0) else "no Kerr layer",
+        "I₀ of the pole (MW/cm²)": f"{cavity.I0:.4g}"
+        if np.isfinite(cavity.I0)
+        else "no Kerr layer",
     }
     if line.peak_transmission > 1 - 1e-9:
         g = stack_mode(stack, line.peak_omega).g

@@ -19,7 +19,6 @@ seed = 0
 # %%
 from collections import Counter
 from functools import partial
-
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +37,8 @@ show(text("h1", f"Cavity report: {Path(stack_file).name}"))
 show(
     text(
         "p",
-        f"{len(stack.layers):,} layers, {stack.thickness_nm:,.6g} nm thick, at normal incidence. Forward is from the first row of the file to the last.",
+        f"{len(stack.layers):,} layers, {stack.thickness_nm:,.6g} nm thick, at normal incidence. "
+        "Forward is from the first row of the file to the last.",
     )
 )
 for remark in summary.remarks(result):
@@ -52,7 +52,10 @@ plots.draw_transmission(axes[0], stack, result.between_nm, list(result.resonance
 omega = line.peak_omega if line else stack.reference_nm / result.drive_nm
 if stack.thickness_nm:
     plots.draw_field(axes[1], stack, omega)
-words = f"(a) Linear transmission. (b) The field at {stack.reference_nm / omega:.7g} nm, for unit intensity from the left. Darker layers have a higher index."
+words = (
+    f"(a) Linear transmission. (b) The field at {stack.reference_nm / omega:.7g} nm, "
+    "for unit intensity from the left. Darker layers have a higher index."
+)
 show(text("h2", "Spectrum and field"), picture(figure, words))
 
 # %%
@@ -79,10 +82,12 @@ if cavity and line and switches:
     bistable = sum(copy.switching_intensities(drive).size > 0 for copy in copies)
     rows = [[name, f"{v.mean():.7g}", f"{v.std():.3g}"] for name, v in values.items() if v.size]
     figure, axes = style.panels("ab", 2.4)
-    cavity_figures.draw_spread(axes, values)
+    cavity_figures.draw_spread(axes, result, copies, detuning)
     words = (
         f"{samples} copies (seed {seed}), each layer with an independent normal error; "
-        f"{len(copies)} keep the resonance. Thresholds are from CMT, with the laser retuned to "
+        f"{len(copies)} keep the resonance. (a) How far it moves. "
+        "(b) Both forward thresholds, from CMT. For the table, "
+        "the laser is retuned to "
         f"{detuning:+.3g} half-widths from each copy's line. With the laser left where it is, "
         f"{bistable} copies have a bistable range."
     )

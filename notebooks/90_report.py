@@ -1,0 +1,281 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% tags=["parameters"]
+output_dir = ""  # where figures and results go; by default, a folder under build/runs
+
+# %% [markdown]
+# # R Reproduction report
+#
+# This section is the audit. It is assembled from what the other notebooks stored as they ran: their
+# numbers, and the list of their checks.
+#
+# ## The printed numbers
+#
+# A number matches if the recomputed value rounds to the digits that the paper prints. No tolerance
+# is involved, and no computation ever sees a printed value.
+
+# %%
+import json
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+import cmtlib
+from cmtlib.article import examples, project
+from cmtlib.article.printed import comparison, load_results
+from cmtlib.article.section import Section
+
+section = Section("90_report", globals())
+earlier = project.sections()[:-1]
+complete = all((section.output / "data" / "checks" / f"{name}.json").exists() for name in earlier)
+root = section.output if complete else project.ROOT  # this run's files, or else the stored ones
+
+results = load_results(root)
+rows = comparison(results)
+section.table(rows)
+verdicts = [row[-1] for row in rows[1:]]
+section.say(f"Of the {len(verdicts)} numbers, {verdicts.count('matches')} match.")
+section.holds(
+    "Each of the others is the recomputed value, cut off where it could have been rounded",
+    "FAILS" not in verdicts,
+)
+
+# %% [markdown]
+# ## Where we differ from the paper
+#
+# We found six small things, of the kind that any close reading turns up. None of them touches the
+# paper's conclusions.
+#
+# **1. Two truncated numbers.** They are marked in the table above. The thickness of L is given to a
+# whole nanometre, and the $Q$ of β to what may be meant as three figures, though its neighbours
+# have four.
+#
+# **2. The sign of $A$.** Before [Eq. (71)](04_kerr.ipynb#eq-71) the paper sets $A=-v_-$, where
+# [Eq. (68)](04_kerr.ipynb#eq-68) gives $A=+v_-$. Only $|A|^2$ is used afterwards. To settle it, we
+# drive a cavity one half-width off resonance, and read $A$ from the exact field at its centre.
+
+# %%
+stack, cavity = examples.bragg()
+omega, centre_nm = 1 + cavity.gamma, stack.thickness_nm / 2
+A = cmtlib.fields(stack, omega, centre_nm)[0] / cmtlib.fields(stack, 1.0, centre_nm)[0].real
+section.close(
+    "The amplitude equals the transmitted wave, with a plus sign",
+    A / cmtlib.spectrum(stack, omega).t,
+    1,
+    1e-3,
+)
+
+# %% [markdown]
+# **3. The sign of $i$ in the layer matrix.** The paper prints [Eq. (82)](08_appendix.ipynb#eq-82)
+# with $+i$. If the layers are counted along $x$, Eqs. [(78)](05_bragg_defect.ipynb#eq-78) and
+# [(79)](05_bragg_defect.ipynb#eq-79) need $-i$. The printed form conjugates every phase, and leaves
+# $|t|$ and $Q$ as they are.
+
+# %%
+field = np.ones(2, complex)
+for layer in reversed(stack.layers):
+    n, xi = layer.index, omega * np.pi / 2
+    field = [[np.cos(xi), 1j * np.sin(xi) / n], [1j * n * np.sin(xi), np.cos(xi)]] @ field
+section.close(
+    "The printed matrix gives the complex conjugate of $t$",
+    2 / field.sum(),
+    cmtlib.spectrum(stack, omega).t.conjugate(),
+    1e-9,
+)
+
+# %% [markdown]
+# **4. The inequality behind $|g|\le1$.** After [Eq. (25)](03_envelopes.ipynb#eq-25) the paper
+# invokes $|\int f\,dx|^2\le\int|f|^2dx$. That can fail on an interval longer than one unit. The
+# bound on $g$ is right all the same, and follows from $|\int f\,dx|\le\int|f|\,dx$ with
+# $f=\varepsilon E^2$.
+
+# %%
+mode = cmtlib.stack_mode(stack, 1.0)
+f = mode.permittivity * mode.E**2 / mode.norm
+section.holds(
+    "For this cavity, with $x$ in nanometres, the printed inequality is false and the other one true",
+    abs(mode.integral(f)) ** 2 > mode.integral(abs(f) ** 2)
+    and abs(mode.integral(f)) <= mode.integral(abs(f)),
+)
+
+# %% [markdown]
+# **5. Two cross-references.** After [Eq. (28)](03_envelopes.ipynb#eq-28) the paper refers to its
+# Eqs. (23)–(24), which are overlap integrals, where the transport equations
+# [(21)](03_envelopes.ipynb#eq-21) and [(22)](03_envelopes.ipynb#eq-22) are meant. In the caption of
+# [Fig. 4](06_thue_morse.ipynb#fig-4), the second "(c)" should read "(d)".
+#
+# **6. The three roots.** The paper says that [Eq. (70)](04_kerr.ipynb#eq-70) has three roots in
+# general. As a cubic in $|A|^2$ it does, but two of them are usually complex. All three are states
+# of the cavity only for a detuning below $-\sqrt3\,\gamma$, and then only for a window of inputs.
+
+# %%
+inputs = np.geomspace(0.1, 20, 1500)
+rows, windows = [["Detuning / $\\gamma$", "Inputs with three states, in units of $I_0$"]], []
+for delta in (0, -1.7, -1.8, -3):
+    three = [
+        x
+        for x in inputs
+        if cavity.amplitudes(1 + delta * cavity.gamma, np.sqrt(x * cavity.I0)).size == 3
+    ]
+    rows.append([f"${delta}$", f"{three[0]:.2f} to {three[-1]:.2f}" if three else "none"])
+    windows.append(bool(three) == (delta < -np.sqrt(3)) and len(three) < inputs.size)
+section.table(rows)
+section.holds("Three states appear only beyond that detuning, and only in a window", windows)
+
+# %% [markdown]
+# ## What the paper leaves unsaid
+#
+# A reader who repeats the calculation has a few choices to make. These are the ones that give the
+# printed numbers.
+#
+# - The stacks stand in vacuum, and their layers are exactly a quarter wave thick at 700 nm. The
+#   printed thicknesses are too coarse to use.
+# - $E_0$ in Eqs. [(75)](05_bragg_defect.ipynb#eq-75) to [(77)](05_bragg_defect.ipynb#eq-77) is the
+#   modulus of the travelling wave. The dominant standing wave, which
+#   [Eq. (66)](04_kerr.ipynb#eq-66) suggests, gives slightly different numbers.
+# - The Thue-Morse word has 128 layers and starts with L. The first half is α.
+#
+# The table shows what each other choice would have given.
+
+
+# %%
+def standing(stack: cmtlib.Stack, cavity: cmtlib.Cavity) -> tuple[float, float]:
+    """Return Q and I₀ from the dominant standing wave alone."""
+    mode = cmtlib.stack_mode(stack, cavity.omega0)
+    return cavity.Q * (1 + abs(cavity.g)) / 2, 2 / mode.Gamma(4 if cavity.parity > 0 else 0)
+
+
+def line(stack: cmtlib.Stack, between: tuple[float, float] = (0.9, 1.1)) -> cmtlib.Resonance:
+    return cmtlib.find_resonance(stack, between)
+
+
+coarse = {
+    name: replace(layer, thickness_nm=int(layer.thickness_nm))
+    for name, layer in cmtlib.quarter_wave_layers().items()
+}
+alpha_stack, alpha = examples.thue_morse_half("alpha")
+exchanged = cmtlib.from_formula(cmtlib.thue_morse(7)[:64].translate(str.maketrans("HL", "LH")))
+choices = [
+    (
+        "Glass on both sides",
+        "$Q$ of the HL cavity, from the line",
+        results["bragg_hl.Q_fwhm"],
+        line(replace(stack, left=1.5, right=1.5)).Q,
+    ),
+    (
+        "Printed thicknesses",
+        "Its wavelength (nm)",
+        stack.reference_nm / line(stack).peak_omega,
+        stack.reference_nm / line(cmtlib.from_formula(cmtlib.bragg_defect(8), coarse)).peak_omega,
+    ),
+    ("Standing wave", "$Q$ of the HL cavity", results["bragg_hl.Q"], standing(stack, cavity)[0]),
+    (
+        "Standing wave",
+        "$Q$ of the LH cavity",
+        results["bragg_lh.Q"],
+        standing(*examples.bragg(8, "LH"))[0],
+    ),
+    ("Standing wave", "$I_0$ of α (MW/cm²)", results["alpha.I0"], standing(alpha_stack, alpha)[1]),
+    (
+        "Word starts with H",
+        "$Q$ of α",
+        results["alpha.Q"],
+        cmtlib.stack_mode(exchanged, line(exchanged, examples.THUE_MORSE_WINDOW).peak_omega).Q,
+    ),
+]
+section.table(
+    [
+        ["Other choice", "Quantity", "As reproduced", "With that choice"],
+        *([a, b, f"{c:#.5g}", f"{d:#.5g}"] for a, b, c, d in choices),
+    ]
+)
+section.holds(
+    "Each other choice moves a number by more than a printed digit",
+    [f"{c:.4g}" != f"{d:.4g}" for *_, c, d in choices],
+)
+
+# %% [markdown]
+# Two limits of the theory also deserve a line. The time-reversed partner in
+# [Eq. (15)](02_eigenproblem.ipynb#eq-15) has the opposite Bloch phase, as
+# [Fig. S1](02_eigenproblem.ipynb#fig-s1)(a) shows. And the scattering matrix of
+# [Eq. (30)](03_envelopes.ipynb#eq-30) is first order in the detuning, so it conserves energy only
+# for $|g|=1$.
+
+# %%
+omega = alpha.omega0 + alpha.gamma
+first_order, two_mode = (
+    (abs(S[:, 0]) ** 2).sum()
+    for S in (alpha.travelling_wave_matrix(omega), alpha.standing_wave_matrix(omega))
+)
+section.say(f"For α, one half-width from resonance, Eq. (30) gives $R+T$ = {first_order:.3f}.")
+section.close(
+    "That is $(1+g^2)/2$, whereas the two-mode model gives one",
+    [first_order, two_mode],
+    [(1 + alpha.g**2) / 2, 1],
+    1e-9,
+)
+
+# %% [markdown]
+# ## The paper's claims
+#
+# Each statement that the paper makes in words is listed here, in the form in which we tested it.
+
+# %%
+ledgers = {
+    name: json.loads((root / "data" / "checks" / f"{name}.json").read_text(encoding="utf-8"))
+    for name in earlier
+}
+checks = [
+    {**check, "link": f"[{check['number']}]({name}.ipynb#{check['anchor']})"}
+    for name, ledger in ledgers.items()
+    for check in ledger["checks"]
+]
+section.table(
+    [
+        ["Check", "Claim"],
+        *([c["link"], c["statement"].replace("|", "\\vert ")] for c in checks if c["claim"]),
+    ]
+)
+section.holds(
+    f"All {len(checks)} checks of the earlier sections hold", [check["holds"] for check in checks]
+)
+
+# %% [markdown]
+# ## The paper's equations
+#
+# Every numbered equation is either a definition, or has at least one check that could have failed.
+
+# %%
+homes = project.anchors()
+numbers = sorted(int(key[3:]) for key in homes if key[3:].isdigit() and key.startswith("eq-"))
+definitions = {number for ledger in ledgers.values() for number in ledger["definitions"]}
+status = {
+    n: ", ".join(c["link"] for c in checks if n in c["equations"])
+    or "definition" * (n in definitions)
+    for n in numbers
+}
+cells = [
+    [", ".join(f"[({n})]({homes[f'eq-{n}']}.ipynb#eq-{n})" for n in group), links]
+    for links, group in groupby(numbers, status.get)
+]
+cells += [["", ""]] * (len(cells) % 2)
+half = len(cells) // 2
+section.table(
+    [["Equations", "Checks"] * 2, *(a + b for a, b in zip(cells[:half], cells[half:], strict=True))]
+)
+section.holds(
+    "All 87 equations appear, and each is a definition or is checked",
+    numbers == list(range(1, 88)) and all(status.values()),
+)
+
+# %%
+section.save()
