@@ -17,7 +17,7 @@ LIGHT_NM_PER_PS = 299_792.458
 
 @dataclass(frozen=True)
 class Layer:
-    """A uniform film with index n + ik and Kerr term Δε = 2 n² n₂ |E|².
+    """A uniform film with index n + ik and Kerr term Δε = 2 n² n₂ ∣E∣².
 
     >>> Layer(thickness_nm=332.0, index=1.6 + 2e-5j, n2_cm2_per_MW=1e-5, name="polymer").name
     'polymer'

@@ -1,0 +1,24 @@
+"""Sphinx settings for the site."""
+
+from typing import Any
+
+project = html_title = "cmtlib"
+author, copyright = "the cmtlib contributors", "the cmtlib contributors, MIT licence"
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 2
+default_role = "py:obj"
+autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "use_fullscreen_button": False}
+html_context = {"default_mode": "light"}
+html_static_path = ["static"]
+html_css_files, html_js_files = ["article.css"], ["article.js"]
+html_copy_source = False
+html_show_search_summary = False  # a summary fetches its page, which browsers refuse from disk
+
+
+def setup(app: Any) -> None:
+    app.set_html_assets_policy("always")  # Sphinx does not see the equations, which are raw HTML

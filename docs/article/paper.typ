@@ -1,0 +1,65 @@
+// The look of the PDF.
+#let blue = rgb("#00527f")
+
+#let paper(title, subtitle, credit, body) = {
+  set document(title: title, author: "the cmtlib contributors", date: none)
+  set page(paper: "a4", margin: (x: 2.4cm, y: 2.5cm), numbering: "1")
+  set text(font: ("Libertinus Serif", "New Computer Modern Math"), size: 10.5pt, lang: "en", region: "gb")
+  set par(justify: true, spacing: 0.95em)
+  show math.equation: set text(size: 0.95em)
+  show math.equation.where(block: false): box
+  show link: set text(fill: blue)
+  show heading: set block(above: 1.7em, below: 0.9em)
+  show heading.where(level: 1): set text(size: 14pt)
+  show heading.where(level: 2): set text(size: 11pt)
+  set table(stroke: (_, y) => if y == 0 { (top: 0.7pt) }, inset: (x: 6pt, y: 3.5pt))
+  set table.hline(stroke: 0.4pt)
+  show table: set text(size: 9pt)
+  show table: set par(justify: false)
+  show table: it => block(stroke: (bottom: 0.7pt), breakable: it.children.len() > 45, it)
+  show figure.where(kind: table): set block(breakable: true)
+
+  align(center)[
+    #v(1.5cm)
+    #par(justify: false, text(size: 20pt, weight: "bold", title))
+    #v(0.5em)
+    #text(size: 11.5pt, subtitle)
+
+    #emph(credit)
+  ]
+  body
+}
+
+#let abstract(body) = {
+  v(1em)
+  pad(x: 1.2cm)[*Abstract.* #body]
+  v(0.5em)
+  show link: set text(fill: black)
+  outline(depth: 1)
+  pagebreak()
+}
+
+// An equation with the paper's number. One that is too wide is scaled to fit.
+#let numbered(number, body) = block(width: 100%, breakable: false, grid(
+  columns: (1fr, 2.6em),
+  align: (center + horizon, right + horizon),
+  layout(space => {
+    let factor = calc.min(1, space.width / measure(body).width)
+    scale(factor * 100%, reflow: true, box(width: measure(body).width, body))
+  }),
+  [(#number)],
+))
+
+#let check(body) = block(
+  stroke: (left: 1.5pt + rgb("#009e73")), inset: (left: 7pt, y: 1.5pt), spacing: 0.8em, breakable: false,
+  { set par(justify: false); text(size: 9pt, body) },
+)
+
+#let captioned(picture, body) = block(width: 100%, breakable: false)[
+  #picture
+  #align(left, text(size: 9pt, body))
+]
+
+#let plate(path, anchor, body) = place(auto, float: true, [#captioned(image(path, width: 100%), body) #anchor])
+
+#let still(path, body) = captioned(image(path, width: 100%), body)

@@ -1,0 +1,64 @@
+"""The PDF: blocks become Markdown, pandoc turns that into Typst, and Typst sets it."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+import pypandoc
+import typst
+
+from cmtlib.article import project
+
+from . import blocks
+
+
+def build_pdf(target: Path) -> None:
+    """Write the whole article, without its code."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        shutil.copytree(project.ROOT / "figures", folder / "figures")
+        shutil.copy(blocks.HERE / "paper.typ", folder)
+        front = f'#show: paper.with("{blocks.TITLE}", "{blocks.SUBTITLE}", "{blocks.CREDIT}")'
+        parts = [_raw(f'#import "paper.typ": *\n{front}'), _wrap("abstract", blocks.ABSTRACT)]
+        for section in project.sections():
+            text = "\n\n".join(_block(block, folder) for block in blocks.read(section))
+            parts.append(re.sub(r"\A# .*", rf"\g<0> {{#section-{section}}}", text))
+        source = pypandoc.convert_text(
+            "\n\n".join(parts),
+            "typst",
+            "markdown-auto_identifiers-citations-fancy_lists",
+            extra_args=["--columns=100000", "--fail-if-warnings"],  # no forced column widths
+        )
+        project.write(folder / "article.typ", source)
+        project.write(target, typst.compile(str(folder / "article.typ"), ignore_system_fonts=True))
+
+
+def _block(block: blocks.Block, folder: Path) -> str:
+    match block:
+        case blocks.Text(markdown):
+            return _text(markdown)
+        case blocks.Figure(anchor, stem, caption):
+            return _wrap(f'plate("figures/{stem}.pdf", <{anchor}>)', _text(caption))
+        case blocks.Still(title, hint, png):
+            project.write(folder / f"{title}.png", png)
+            words = f"**{title} explorer**, live under `make explore`. {hint}"
+            return _wrap(f'still("{title}.png")', words)
+    return ""
+
+
+def _text(markdown: str) -> str:
+    markdown = blocks.LINK.sub(lambda m: f"[{m[1]}](#{m[3] or f'section-{m[2]}'})", markdown)
+    markdown = blocks.EQUATION.sub(
+        lambda m: _wrap(f'numbered("{m[3]}")', f"$${m[2]}$$", m[1]), markdown
+    )
+    return blocks.CHECK.sub(lambda m: _wrap("check", m[2], m[1]), markdown)
+
+
+def _wrap(function: str, markdown: str, label: str = "") -> str:
+    """Pass Markdown to one of the functions in paper.typ."""
+    return "\n\n".join([_raw(f"#{function}["), markdown, _raw(f"] <{label}>" if label else "]")])
+
+
+def _raw(code: str) -> str:
+    return f"```{{=typst}}\n{code}\n```"
