@@ -302,7 +302,7 @@ omegas = p.mode.omega + np.array([-step, step])
 left, right = cmtlib.spectrum(lopsided, omegas), cmtlib.spectrum(lopsided.reversed(), omegas)
 slopes = np.diff([left.r, left.t, right.r]).ravel() / (2 * step)
 section.close(
-    f"At resonance the exact $r_u$, $t$ and $r_v$ have the slopes $i(g, 1, g^*)/\\gamma$, here with $g$ = {g.real:.3f} {g.imag:+.3f}$i$",
+    f"At resonance the exact $r_u$, $t$ and $r_v$ have the slopes $i(g, 1, g^*)/\\gamma$, here with $g={g.real:.3f}{g.imag:+.3f}i$",
     slopes * p.mode.gamma,
     1j * np.array([g, 1, g.conjugate()]),
     1e-5,

@@ -314,13 +314,13 @@ section.close(
 # ## In time
 #
 # The paper stops at the steady states. Its equations also say which of them survive a disturbance.
-# Linearise [Eq. (67)](#eq-67) about a state with $x=|A|^2/I_0$, at the detuning
+# Linearise [Eq. (67)](#eq-67) about a state with $w=|A|^2/I_0$, at the detuning
 # $\delta=(\omega-\omega_0)/\gamma$. A small deviation grows as $e^{\lambda t}$, with
 #
 # <a id="eq-s1"></a>
 #
 # $$
-# \lambda = \gamma\left[-1\pm\sqrt{-(\delta+x)(\delta+3x)}\right]. \tag{S1}
+# \lambda = \gamma\left[-1\pm\sqrt{-(\delta+w)(\delta+3w)}\right]. \tag{S1}
 # $$
 #
 # One exponent is positive exactly where the output falls as the input rises. For a single cavity,

@@ -104,7 +104,7 @@ section.close(
 # Here $E_0$ is the modulus of the travelling wave at resonance, for unit incident intensity. We
 # have two other ways to find $Q$, which share nothing with this integral: the width of the
 # transmission peak, and the pole of $t(\omega)$ in the complex plane. We apply all three to the
-# paper's structure, and to its twin with H and L exchanged.
+# paper's structure, the HL cavity, and to the LH cavity, its twin with H and L exchanged.
 
 # %%
 cavities, widths = {}, {}
@@ -144,13 +144,13 @@ hl, lh = cavities["HL"], cavities["LH"]
 accuracy = 100 * (hl.Q / widths["HL"] - 1)
 section.record({"bragg_hl.accuracy_percent": accuracy}, digits=4)
 section.say(
-    f"For the first structure, the integral is {accuracy:.2f}% from the linewidth. Exchanging the layers "
+    f"For the HL cavity, the integral is {accuracy:.2f}% from the linewidth. Exchanging the layers "
     f"lowers $Q$ by a factor of {hl.Q / lh.Q:.1f} and raises $I_0$ by a factor of {lh.I0 / hl.I0:.0f}. "
     "The mirrors now meet the vacuum with their low index, and the field has a node at the centre, "
     "where it had a peak in the nonlinear polymer [Fig. 3(a, b)]."
 )
 section.close(
-    "The mode integral gives the linewidth of the first structure",
+    "The mode integral gives the linewidth of the HL cavity",
     hl.Q,
     widths["HL"],
     2e-3,
@@ -294,7 +294,8 @@ section.figure(
 )
 
 # %% [markdown]
-# As the input rises, the cavity stays dark until the little light that enters has pulled the line
+# [Fig. 3](#fig-3) compares the two theories. As the input rises, the cavity stays dark until the
+# little light that enters has pulled the line
 # close enough. The pull then runs away, and the output jumps. On the way down the stored light
 # keeps the cavity in tune, so it stays bright to a lower input. Seen against frequency, the same
 # effect bends the Lorentzian until it overhangs. The turning points are the sharpest test of the
@@ -321,7 +322,7 @@ for pair, c in cavities.items():
     ]
 section.table(rows)
 section.close(
-    "CMT gives the hysteresis of the first structure",
+    "CMT gives the hysteresis of the HL cavity",
     errors["HL"],
     0,
     0.01,
@@ -329,7 +330,7 @@ section.close(
     claim=True,
 )
 section.close(
-    "In normalised units the second structure has the same hysteresis",
+    "In normalised units the LH cavity has the same hysteresis",
     errors["LH"],
     0,
     0.05,
@@ -337,7 +338,7 @@ section.close(
 )
 
 # %% [markdown]
-# The second structure agrees less well, and its $Q$ is lower. [Section 6](07_conclusions.ipynb)
+# The LH cavity agrees less well, and its $Q$ is lower. [Section 6](07_conclusions.ipynb)
 # makes that connection quantitative.
 
 # %%

@@ -73,7 +73,7 @@ section.say(
 )
 section.table(rows)
 section.close(
-    "Each half transmits fully at the same frequency, with phase zero, so the two join with no link phase",
+    "Each half of the Thue-Morse stack transmits fully at the same frequency, with phase zero, so the two join with no link phase",
     [cmtlib.spectrum(stacks[name], omega0).t for name in ("alpha", "beta")],
     1,
     1e-5,
@@ -87,7 +87,7 @@ section.holds("The halves have opposite parity", (alpha.parity, beta.parity) == 
 # Alone, each half follows [Eq. (71)](04_kerr.ipynb#eq-71). Together they follow the product of two
 # matrices [(73)](04_kerr.ipynb#eq-73). In a linear chain the order would not affect the
 # transmission. Here each matrix depends on the light that reaches it, and the sensitive cavity β
-# behaves quite differently in front of α and behind it.
+# behaves quite differently in front of α and behind it ([Fig. 4](#fig-4)).
 
 # %%
 maxwell = {name: cmtlib.Maxwell(stack) for name, stack in stacks.items()}
@@ -172,7 +172,14 @@ section.holds(
     "CMT finds as many turning points as Maxwell's equations, in every case",
     [a.size == b.size for a, b in folds.values()],
 )
-section.close("It places them all with no fitting", ratios, 1, 0.07, eqs=[73], claim=True)
+section.close(
+    "CMT places every turning point of the pair and its halves with no fitting",
+    ratios,
+    1,
+    0.07,
+    eqs=[73],
+    claim=True,
+)
 section.holds(
     "The pair is multistable from one side, with four turning points, and bistable from the other",
     (folds["alpha_beta"][1].size, folds["beta_alpha"][1].size) == (4, 2),
@@ -182,7 +189,7 @@ section.holds(
 outputs = np.linspace(0, 3, 40)
 needed = models["alpha_beta"].input_intensity(omega, outputs)
 section.close(
-    "Its input is a polynomial of degree nine in its output, where one cavity gives a cubic",
+    "The pair's input is a polynomial of degree nine in its output, where one cavity gives a cubic",
     Chebyshev.fit(outputs, needed, 9)(outputs),
     needed,
     1e-10,

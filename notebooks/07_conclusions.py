@@ -23,7 +23,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 #
 # An approximation has an error, and the paper closes by saying that this one is set by the quality
 # factor, through the influence of other resonances. It gives one figure, for one cavity. We can
-# draw the whole curve, by adding periods to both Bragg structures.
+# draw the whole curve, by adding periods to both Bragg structures ([Fig. S5](#fig-s5)).
 
 # %%
 import numpy as np
@@ -86,7 +86,11 @@ slopes = [
 ]
 section.record({"accuracy.exponents": slopes}, digits=3)
 section.close(
-    "In both families, both errors fall as the first power of $1/Q$", slopes, -1, 0.02, claim=True
+    "For both Bragg structures, the errors in linewidth and in switching fall as the first power of $1/Q$",
+    slopes,
+    -1,
+    0.02,
+    claim=True,
 )
 
 # %% [markdown]

@@ -36,9 +36,9 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # holds the cavity inside its loop, a bright pulse sets it, and a dark pulse resets it.
 #
 # The third is to switch with almost no margin. Just beyond a fold, the state that has vanished
-# still leaves a bottleneck, where the distance $y$ from it obeys $\dot y\propto\epsilon+y^2$. Here
-# $\epsilon$ is the relative excess of the input over the threshold. Getting through takes a time
-# proportional to $\epsilon^{-1/2}$. A switch can be frugal or fast, but not both.
+# still leaves a bottleneck, where the distance $q$ from it obeys $\dot q\propto\eta+q^2$. Here
+# $\eta$ is the relative excess of the input over the threshold. Getting through takes a time
+# proportional to $\eta^{-1/2}$. A switch can be frugal or fast, but not both.
 
 # %%
 import json
@@ -129,11 +129,9 @@ slowed.loglog(
     delays_ps[0] * (excesses / excesses[0]) ** -0.5,
     ":",
     color=style.INK,
-    label=r"$\epsilon^{-1/2}$",
+    label=r"$\eta^{-1/2}$",
 )
-slowed.set(
-    xlabel=r"excess over the threshold, $\epsilon$", ylabel="switching delay (ps)", xmargin=0.04
-)
+slowed.set(xlabel=r"excess over the threshold, $\eta$", ylabel="switching delay (ps)", xmargin=0.04)
 slowed.legend()
 section.figure(
     figure,
@@ -158,7 +156,7 @@ section.close(
 # Differences remove the constant time that is spent outside the bottleneck.
 exponent = np.polyfit(np.log(excesses[:3]), np.log(-np.diff(delays_ps[:4])), 1)[0]
 section.record({"dynamics.slowing_exponent": exponent}, digits=3)
-section.close("Near the fold, the delay grows as $\\epsilon^{-1/2}$", exponent, -0.5, 0.01)
+section.close("Near the fold, the delay grows as $\\eta^{-1/2}$", exponent, -0.5, 0.01)
 
 # %% [markdown]
 # ## Two cavities
@@ -351,7 +349,7 @@ for run in runs:
     rows.append([name, f"{run['fundamental']['Q']:.1f}", *values])
 section.say(
     f"The cavity has {settings['meep_periods']} periods in each mirror. The table gives its outputs, in units of $I_0$, at an "
-    f"input of {knots[-1, 1]:g} $I_0$. The runs are from Meep {meep['meep_version']}, at so many pixels (px) per wavelength."
+    f"input of {knots[-1, 1]:g} $I_0$. The runs are from Meep {meep['meep_version']}, and px stands for pixels per wavelength."
 )
 section.table(rows)
 
@@ -380,10 +378,10 @@ section.close(
 # <a id="eq-s2"></a>
 #
 # $$
-# \frac{I_{3\omega}}{I_\omega} \approx \frac{(\kappa x)^2}{1+\Delta_3^2}, \qquad \Delta_3 = \frac{3\omega-\omega_3}{\gamma_3} + \chi x, \tag{S2}
+# \frac{I_{3\omega}}{I_\omega} \approx \frac{(\kappa w)^2}{1+\Delta_3^2}, \qquad \Delta_3 = \frac{3\omega-\omega_3}{\gamma_3} + \chi w, \tag{S2}
 # $$
 #
-# where $x=I_\omega/I_0$. The constants are overlaps. With the weight $\varepsilon n_2$,
+# where $w=I_\omega/I_0$. The constants are overlaps. With the weight $\varepsilon n_2$,
 # $\kappa=\langle E_0^3E_3\rangle/\langle E_0^4\rangle$ measures the drive, and
 # $\chi=6\langle E_0^2E_3^2\rangle/\langle E_0^4\rangle$ the pull of the stored light on the upper
 # line.
@@ -424,7 +422,7 @@ for run in runs:
     ratios += list(scaled * (1 + Delta**2))
 Delta = np.geomspace(0.3, 200, 100)
 harmonic.loglog(Delta, 1 / (1 + Delta**2), color=style.BLUE, label="Eq. (S2)")
-harmonic.set(xlabel=r"$|\Delta_3|$", ylabel=r"$I_{3\omega}\,/\,I_\omega(\kappa x)^2$")
+harmonic.set(xlabel=r"$|\Delta_3|$", ylabel=r"$I_{3\omega}\,/\,I_\omega(\kappa w)^2$")
 harmonic.legend(loc="lower left")
 
 halfway = steady["Maxwell"].mean()
@@ -447,7 +445,7 @@ loss = 1 - levels(plain[-1], "output")[1] / steady["Maxwell"][1]
 section.say(
     f"So the neglect is not always safe. With constant indices and the finer grid, the harmonic takes {loss:.0%} from the upper "
     "branch, and a higher $Q$ would not help, since Eq. (S2) does not contain it. "
-    f"The loss is below 1% once $|\\Delta_3|>10\\,|\\kappa|x$, or about {10 * abs(kappa) * steady['CMT'][1]:.0f} half-widths here. "
+    f"The loss is below 1% once $|\\Delta_3|>10\\,|\\kappa|w$, or about {10 * abs(kappa) * steady['CMT'][1]:.0f} half-widths here. "
     f"That takes an index only {10 * abs(kappa) * steady['CMT'][1] / (6 * Q_pole):.1%} higher at $3\\omega$ than at $\\omega$, and less at higher $Q$. "
     "Real films disperse by several per cent over such a range, and many absorb the harmonic, so Eq. (59) is sound unless another line happens to lie at $3\\omega$."
 )

@@ -139,7 +139,8 @@ section.close(
 # The result is a cavity like any other, with $\omega_0$, $\gamma$, a parity and a characteristic
 # power $P_0$. Against it we set three things that use no mode: the pole of the transmission, the
 # width of its peak, and the hysteresis of the full nonlinear [Eq. (S7)](#eq-s7). As in one
-# dimension, the last is solved backwards, by iteration at a prescribed output.
+# dimension, the last is solved backwards, by iteration at a prescribed output
+# ([Fig. S12](#fig-s12)).
 
 # %%
 folds, changes, widths = {}, {}, {}
@@ -220,7 +221,7 @@ for N in barriers:
 for name, (linear, nonlinear) in zip(
     tested, [(0.006, 0.02), (0.0005, 0.004), (0.01, 0.03)], strict=False
 ):
-    which = name if name != "odd" else "the odd mode"
+    which = f"the crystal with {name}" if name != "odd" else "the crystal's odd mode"
     section.close(
         f"For {which}, the mode integral gives the pole and the linewidth",
         cavities[name].Q / np.array([lines[name].Q, widths[name]]),

@@ -242,7 +242,7 @@ checks = [
 section.table(
     [
         ["Check", "Claim"],
-        *([c["link"], c["statement"].replace("|", "\\vert ")] for c in checks if c["claim"]),
+        *([c["link"], c["statement"].replace("|", "\\vert{}")] for c in checks if c["claim"]),
     ]
 )
 section.holds(

@@ -135,7 +135,7 @@ class Section:
             anchor = f"eq-{match[1]}" if match[1] else f"fig-{match[2]}"
             return self._link(match[0], anchor.lower())
 
-        return re.sub(r"(?<!\[)(?:Eq\. \((S?\d+)\)|Fig\. (S?\d+))", link, text)
+        return re.sub(r"Eq\. \((S?\d+)\)|Fig\. (S?\d+)", link, text)
 
 
 def _destination(name: str, output_dir: str, changed: dict[str, Any]) -> Path:

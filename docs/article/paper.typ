@@ -5,7 +5,8 @@
   set document(title: title, author: "the cmtlib contributors", date: none)
   set page(paper: "a4", margin: (x: 2.4cm, y: 2.5cm), numbering: "1")
   set text(font: ("Libertinus Serif", "New Computer Modern Math"), size: 10.5pt, lang: "en", region: "gb")
-  set par(justify: true, spacing: 0.95em)
+  set par(justify: true, spacing: 1.05em)
+  show regex("(Eqs?|Fig)\. "): it => it.text.replace(" ", "\u{a0}")
   show math.equation: set text(size: 0.95em)
   show math.equation.where(block: false): box
   show link: set text(fill: blue)
@@ -20,7 +21,6 @@
   show figure.where(kind: table): set block(breakable: true)
 
   align(center)[
-    #v(1.5cm)
     #par(justify: false, text(size: 20pt, weight: "bold", title))
     #v(0.5em)
     #text(size: 11.5pt, subtitle)
@@ -36,11 +36,10 @@
   v(0.5em)
   show link: set text(fill: black)
   outline(depth: 1)
-  pagebreak()
 }
 
 // An equation with the paper's number. One that is too wide is scaled to fit.
-#let numbered(number, body) = block(width: 100%, breakable: false, grid(
+#let numbered(number, body) = block(width: 100%, breakable: false, spacing: 1.15em, grid(
   columns: (1fr, 2.6em),
   align: (center + horizon, right + horizon),
   layout(space => {
@@ -51,7 +50,7 @@
 ))
 
 #let check(body) = block(
-  stroke: (left: 1.5pt + rgb("#009e73")), inset: (left: 7pt, y: 1.5pt), spacing: 0.8em, breakable: false,
+  stroke: (left: 1.5pt + rgb("#009e73")), inset: (left: 7pt, y: 1.5pt), above: 0.9em, below: 1em, breakable: false,
   { set par(justify: false); text(size: 9pt, body) },
 )
 

@@ -27,11 +27,19 @@ def build_pdf(target: Path) -> None:
         source = pypandoc.convert_text(
             "\n\n".join(parts),
             "typst",
-            "markdown-auto_identifiers-citations-fancy_lists",
+            "markdown-auto_identifiers-citations-fancy_lists-superscript-subscript",
             extra_args=["--columns=100000", "--fail-if-warnings"],  # no forced column widths
         )
-        project.write(folder / "article.typ", source)
+        project.write(folder / "article.typ", _tidy(source))
         project.write(target, typst.compile(str(folder / "article.typ"), ignore_system_fonts=True))
+
+
+def _tidy(source: str) -> str:
+    """Drop the spaces that pandoc puts around bars, and keep an equation with its lead-in."""
+    source = re.sub(r"(?<!\$) (?=\\\|)|(?<=\\\|) (?!\$)", "", source)
+    source = re.sub(r"\\\|\^2 (?!\$)", r"\\|^(2)", source)
+    source = re.sub(r'"(Re|Im)"', r"op(\g<0>)", source)
+    return re.sub(r"(?m)^(\w.*)(?=\n\n#numbered)", r"#block(sticky: true, par[\1])", source)
 
 
 def _block(block: blocks.Block, folder: Path) -> str:

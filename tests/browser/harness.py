@@ -1,0 +1,108 @@
+"""A headless Chromium and a running Voilà, for the browser tests and the benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from urllib.parse import urlparse
+
+from playwright.sync_api import sync_playwright
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+@contextmanager
+def chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        raise RuntimeError("Chromium is not on the PATH; install it, or set CHROMIUM to its path")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser
+        browser.close()
+
+
+def guarded_page(browser):
+    """Return a page, and a list that collects its errors and its (blocked) outside requests."""
+    page, problems = browser.new_page(viewport={"width": 1300, "height": 950}), []
+
+    def outside(url):
+        return url.startswith("http") and urlparse(url).hostname != "127.0.0.1"
+
+    def block(route):
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    page.route(outside, block)
+    page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
+    return page, problems
+
+
+@contextmanager
+def voila():
+    """Start the server of `make explore` on a free port, and yield its address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "cmtlib.article.explore", "--no-browser", f"--port={port}"]
+    with tempfile.TemporaryFile("w+") as log:
+        server = subprocess.Popen(command, stdout=log, stderr=log)
+        try:
+            for _ in range(600):
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0 or server.poll() is not None:
+                        break
+                time.sleep(0.2)
+            if server.poll() is not None:
+                log.seek(0)
+                raise RuntimeError(f"Voilà did not start:\n{log.read()}")
+            yield f"http://127.0.0.1:{port}/"
+        finally:
+            server.terminate()
+            server.wait()
+
+
+class Panel:
+    """One explorer's tab, driven as a reader would drive it."""
+
+    def __init__(self, page, title):
+        page.get_by_role("tab", name=title).click(timeout=120_000)
+        self.page, self.root = page, page.locator(f".cmt-{title.lower()}")
+        self.picture = self.root.locator("img.widget-image")
+
+    def control(self, label):
+        return self.root.locator(
+            ".widget-inline-hbox", has=self.page.locator("label", has_text=label)
+        )
+
+    def enter(self, label, value):
+        """Type into a text box, or into a slider's readout."""
+        box = self.control(label).locator("input, .widget-readout")
+        box.fill(str(value))
+        box.press("Enter")
+
+    def choose(self, label, index):
+        self.control(label).locator("select").select_option(index=index)
+
+    def reset(self):
+        self.root.get_by_role("button", name="Reset").click()
+
+    def value(self, label):
+        """Return the locator of a number, once the slow overlay has arrived."""
+        term = self.page.locator("dt").get_by_text(label, exact=True)
+        return self.root.locator(".cmt-final .cmt-values > div", has=term).locator("dd")
+
+    @property
+    def note(self):
+        return self.root.locator(".cmt-final .cmt-note").first
