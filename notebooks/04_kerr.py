@@ -355,13 +355,13 @@ ps = stack.time_unit_ps
 
 def both_models(model: cmtlib.Cavity, width: float) -> list[cmtlib.Trace]:
     """Send a resonant Gaussian pulse with a peak of 2 I₀ through each model."""
-    time = np.linspace(-4, 6, 201) * width
+    time = np.linspace(-4, 6, 121) * width
 
     def pulse(t: float) -> float:
         return np.sqrt(2 * model.I0) * np.exp(-0.5 * (t / width) ** 2)
 
     return [
-        cmtlib.simulate(model, 1.0, time, left=pulse, two_mode=two, rtol=1e-6)
+        cmtlib.simulate(model, 1.0, time, left=pulse, two_mode=two, rtol=1e-5)
         for two in (False, True)
     ]
 

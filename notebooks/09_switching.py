@@ -71,7 +71,7 @@ def drive(
         omega,
         np.linspace(0, times_ps[-1], samples) / ps,
         left=lambda t: np.interp(t * ps, times_ps, levels) ** 0.5,
-        rtol=1e-7,
+        rtol=1e-6,
     )
 
 
@@ -83,7 +83,7 @@ def crossings(time: np.ndarray, signal: np.ndarray, level: float) -> np.ndarray:
 
 # %%
 top, half_ps = 1.35 * up.input, 1500 * lifetime_ps
-sweep = drive(cavity, omega, [(0, 0), (half_ps, top), (2 * half_ps, 0)], samples=6000)
+sweep = drive(cavity, omega, [(0, 0), (half_ps, top), (2 * half_ps, 0)], samples=3001)
 
 hold = (up.input + down.input) / 2
 steps = [
@@ -106,7 +106,9 @@ excesses, delays_ps = np.geomspace(1e-4, 1, 9), []
 for excess in excesses:
     time = np.linspace(0, 8 + 4 / np.sqrt(excess), 300) / cavity.gamma
     start = cavity.amplitudes(omega, np.sqrt(hold))[:1]
-    run = cmtlib.simulate(cavity, omega, time, left=np.sqrt(up.input * (1 + excess)), start=start)
+    run = cmtlib.simulate(
+        cavity, omega, time, left=np.sqrt(up.input * (1 + excess)), start=start, rtol=1e-7
+    )
     delays_ps.append(crossings(time, run.output, middle)[0] * ps)
 
 figure, (swept, slowed, stored) = style.panels("ab;cc", 4.5, height_ratios=[1.3, 1])
@@ -203,7 +205,7 @@ delta = pulsing_detuning
 if outside(delta) > 0:
     raise ValueError(f"the pair does not pulse with link = {link} and pulsing_detuning = {delta}")
 first, last = (brentq(outside, delta, delta + reach, xtol=2e-3) for reach in (-3, 3))
-deltas = first + (last - first) * np.sin(np.linspace(0, np.pi / 2, 40)) ** 2
+deltas = first + (last - first) * np.sin(np.linspace(0, np.pi / 2, 32)) ** 2
 lowest, highest = np.transpose([pulsing_window(delta) for delta in deltas]) / I0
 
 omega_p, onset = cavity.omega0 + delta * cavity.gamma, pulsing_window(delta)[0]
@@ -211,7 +213,7 @@ pulsing = drive(
     twins,
     omega_p,
     [(0, 0), (5 * lifetime_ps, 1.4 * I0), (300 * lifetime_ps, 1.4 * I0)],
-    samples=9000,
+    samples=3000,
 )
 
 figure, (valve, pulses, region) = style.panels("aa;bc", 4.5, height_ratios=[1, 1.2])
@@ -258,9 +260,9 @@ section.holds(
 edge = cmtlib.steady_states(twins, omega_p, onset)[0]
 predicted_ps = 2 * np.pi / abs(cmtlib.eigenvalues(twins, omega_p, edge)[0].imag) * ps
 
-time = np.linspace(0, 600, 6000) / cavity.gamma
+time = np.linspace(0, 400, 3000) / cavity.gamma
 start = 1.03 * twins.amplitudes(omega_p, edge)
-run = cmtlib.simulate(twins, omega_p, time, left=np.sqrt(1.005 * onset), start=start, rtol=1e-7)
+run = cmtlib.simulate(twins, omega_p, time, left=np.sqrt(1.005 * onset), start=start, rtol=1e-6)
 late = run.output[-1000:]
 period_ps = np.diff(crossings(time[-1000:], late, late.mean())).mean() * ps
 section.record(

@@ -193,7 +193,7 @@ def random_cavity() -> cmtlib.Stack:
 trials = [cmtlib.analyse(random_cavity(), (680, 720)) for _ in range(20)]
 Q, gaps = np.transpose([(t.nearest.Q, max(t.forward.gap, t.backward.gap)) for t in trials])
 
-copies = cmtlib.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=50, seed=seed)
+copies = cmtlib.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=40, seed=seed)
 detuning = -3 * np.sign(cavity.I0)
 spread = cavity_figures.spread(result, copies, detuning)
 

@@ -83,7 +83,7 @@ below, above = (
     for each in (edges[..., 0].max(axis=1), edges[..., 1].min(axis=1))
 )
 guided, wavenumbers = [], []
-for omega in np.linspace(below.max(), above.min(), 16):
+for omega in np.linspace(below.max(), above.min(), 12):
     with suppress(ValueError):  # below its cut-off the guide has no mode
         wavenumbers.append(abs(base.guide(omega).bloch_phase) / np.pi)
         guided.append(omega)
@@ -149,7 +149,7 @@ looks = [(style.RED, "o"), (style.GREEN, "^"), (style.PURPLE, "s")]
 tested = [name for name in crystals if name != "$N$ = 1"]
 for i, name in enumerate(tested):
     crystal, cavity, look = crystals[name], cavities[name], style.circles(*looks[i % 3])
-    deltas = np.linspace(-2.8, 2.2, 6) + 0.3 * i
+    deltas = np.linspace(-2.6, 2.0, 5) + 0.3 * i
     omegas = cavity.omega0 + cavity.gamma * deltas
     T = np.array([abs(crystal.solve(omega).t) ** 2 for omega in omegas])
     peak.plot(deltas, T, label=name, **look)
@@ -283,7 +283,7 @@ for points in sorted({8, 12, resolution, 20}):
     line = (
         lines[main]
         if points == resolution
-        else crystal.resonance(lines[main].peak_omega + np.array([-0.004, 0.002]), samples=2)
+        else crystal.resonance(lines[main].peak_omega + np.array([-0.003, 0.001]), samples=2)
     )
     ratios.append(
         (modes[main] if points == resolution else crystal.mode(line.peak_omega)).Q / line.Q

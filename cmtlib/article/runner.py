@@ -24,6 +24,11 @@ from .printed import comparison, load_results
 from .summary import aligned
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+# With no debugger and rarer garbage collections, a kernel starts and runs sooner.
+KERNEL = (
+    "import gc, sys; gc.set_threshold(100_000); sys.modules['debugpy'] = None; "
+    "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
+)
 
 
 class Run:
@@ -83,7 +88,8 @@ def _execute(
 
 def kernel_environment(scratch: Path) -> dict[str, str]:
     """Return an environment whose `python3` kernel is this interpreter, whatever the user's is."""
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command = [sys.executable, "-c", KERNEL, "-f", "{connection_file}"]
+    command += ["--HistoryManager.enabled=False"]
     spec = {"argv": command, "display_name": "Python 3", "language": "python"}
     project.write(scratch / "jupyter" / "kernels" / "python3" / "kernel.json", json.dumps(spec))
     environment = {

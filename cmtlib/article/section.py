@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -96,8 +97,12 @@ class Section:
         """Write a figure as PDF and PNG, and show it above its caption."""
         stem = f"fig{number}_{name}"
         png, pdf = io.BytesIO(), io.BytesIO()
+        figure.set_dpi(PNG_DPI)
+        FigureCanvasAgg(figure)
+        if engine := figure.get_layout_engine():  # lay out once, for both files
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(png, format="png", dpi=PNG_DPI, metadata={"Software": None})
-        figure.set_layout_engine("none")
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Producer": None})
         project.write(self.output / "figures" / f"{stem}.png", png.getvalue())
         project.write(self.output / "figures" / f"{stem}.pdf", pdf.getvalue())

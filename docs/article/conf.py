@@ -12,7 +12,11 @@ autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "use_fullscreen_button": False}
+html_theme_options = {
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "navbar_persistent": [],
+}
 html_context = {"default_mode": "light"}
 html_static_path = ["static"]
 html_css_files, html_js_files = ["article.css"], ["article.js"]

@@ -61,9 +61,12 @@ def _block(block: blocks.Block, html: Path) -> str:
     match block:
         case blocks.Text(markdown):
             return _text(markdown)
+        case blocks.Code(_, "section.save()"):
+            return ""
         case blocks.Code(anchor, source):
+            summary = "parameters" if anchor == "cell-0" else "code"
             return (
-                f'<details class="code" id="{anchor}"><summary>code</summary>\n\n'
+                f'<details class="code" id="{anchor}"><summary>{summary}</summary>\n\n'
                 f"````python\n{source}\n````\n\n</details>"
             )
         case blocks.Figure(anchor, stem, caption, code):

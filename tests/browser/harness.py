@@ -100,8 +100,8 @@ class Panel:
 
     def value(self, label):
         """Return the locator of a number, once the slow overlay has arrived."""
-        term = self.page.locator("dt").get_by_text(label, exact=True)
-        return self.root.locator(".cmt-final .cmt-values > div", has=term).locator("dd")
+        term = self.page.locator("small").get_by_text(label, exact=True)
+        return self.root.locator(".cmt-final .cmt-values > div", has=term).locator("b")
 
     @property
     def note(self):

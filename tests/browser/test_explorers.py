@@ -60,7 +60,7 @@ def test_a_drag_skips_values_and_ends_on_the_last(app):
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     app.mouse.move(x, y)
     app.mouse.down()
-    app.mouse.move(x + 120, y, steps=120)
+    app.mouse.move(x + 150, y, steps=120)
     app.mouse.up()
     expect(panel.control("detuning").locator(".widget-readout")).to_have_text("2.00")
     x = np.roots([1, 4, 5, -4])[-1].real  # Eq. 71 at a detuning of 2 and an input of 4
@@ -89,8 +89,13 @@ def test_sandbox(app):
     expect(panel.value("Q of the pole")).to_have_text("2057.89")
     panel.enter("formula", "(LH)^8(HL)^8")
     expect(panel.value("Q of the pole")).to_have_text("573.855")
-    panel.choose("resonance", 0)
-    expect(panel.value("wavelength (nm)")).not_to_have_text("700.00000")
+    panel.enter("formula", "L^8")  # a slab, with fringes at 2800 nm over a whole number
+    panel.enter("from", 500)
+    expect(panel.control("resonance").locator("option")).to_have_count(2)
+    for index, wavelength in ((1, "700.00000"), (0, "560.00000")):
+        panel.choose("resonance", index)
+        expect(panel.value("wavelength (nm)")).to_have_text(wavelength)
+    expect(panel.note).to_contain_text("Q is only")
     panel.enter("from", 710)
     panel.enter("to (nm)", 720)
     expect(panel.note).to_contain_text("no resonance between 710 and 720")

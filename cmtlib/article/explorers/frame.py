@@ -24,8 +24,8 @@ CSS = """<style>
 .cmt-explorer { max-width: 1100px; }
 .cmt-explorer .widget-html-content { line-height: 1.45; }
 .cmt-values { display: flex; flex-wrap: wrap; gap: 6px 28px; margin: 4px 0; }
-.cmt-values dt { font-size: 90%; opacity: 0.75; float: none; width: auto; }
-.cmt-values dd { margin: 0; font-weight: 600; font-variant-numeric: tabular-nums; }
+.cmt-values small { display: block; font-size: 90%; opacity: 0.75; }
+.cmt-values b { font-variant-numeric: tabular-nums; }
 .cmt-note { border-left: 3px solid #D55E00; padding: 2px 10px; overflow-wrap: anywhere; }
 </style>"""
 
@@ -136,9 +136,9 @@ class Explorer:
         return {**self.widget._repr_mimebundle_(), **still}, about
 
 
-def look(width_px: int = 400) -> dict[str, Any]:
+def look(width_px: int = 470) -> dict[str, Any]:
     """Return the keywords that give a control room for its label."""
-    return {"style": {"description_width": "150px"}, "layout": {"width": f"{width_px}px"}}
+    return {"style": {"description_width": "175px"}, "layout": {"width": f"{width_px}px"}}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> w.FloatSlider:
@@ -176,9 +176,10 @@ def _wipe(ax: Axes) -> None:
 
 def _html(readout: Readout, final: bool) -> str:
     values = "".join(
-        f"<div><dt>{escape(label)}</dt><dd>{escape(value)}</dd></div>"
+        f"<div><small>{escape(label)}</small><b>{escape(value)}</b></div>"
         for label, value in readout.values.items()
     )
     notes = "".join(f'<p class="cmt-note">{escape(note)}</p>' for note in readout.notes)
     stage = "final" if final else "draft"
-    return f'<div class="cmt-readout cmt-{stage}"><dl class="cmt-values">{values}</dl>{notes}</div>'
+    values = f'<div class="cmt-values">{values}</div>'
+    return f'<div class="cmt-readout cmt-{stage}">{values}{notes}</div>'

@@ -32,8 +32,8 @@ def sandbox_explorer() -> Explorer:
     uploader = w.FileUpload(description="Upload stack", accept=".csv,.tsv,.txt", icon="")
     controls = {
         "formula": formula,
-        "shortest": w.FloatText(600, step=10, description="from (nm)", **look(240)),
-        "longest": w.FloatText(850, step=10, description="to (nm)", **look(240)),
+        "shortest": w.FloatText(600, step=10, description="from (nm)", **look(290)),
+        "longest": w.FloatText(850, step=10, description="to (nm)", **look(290)),
         "choice": choice,
     }
     upload: Upload = None
