@@ -30,6 +30,7 @@ class Scatterer:
             sparse.csc_array(operator),
             "MMD_AT_PLUS_A",
             diag_pivot_thresh=0.01,
+            panel_size=4,
             options={"SymmetricMode": True},
         )
         self._port, self._wavenumber = port, wavenumber

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Real = NDArray[np.floating[Any]]
-Complex = NDArray[np.inexact[Any]]
+Complex = NDArray[Any]  # NumPy's annotations cannot follow arithmetic that mixes real and complex
 
 
 def finite(name: str, value: ArrayLike) -> Real:

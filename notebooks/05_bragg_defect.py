@@ -264,9 +264,13 @@ for (pair, c), look in zip(
         **look,
     )
     between = c.omega0 + c.gamma * (span + (0.15 if look else 0))
-    points = cmtlib.nonlinear_spectrum(
-        maxwell[pair], between, drive * c.I0, points=34, samples=60, refinements=0
-    )
+    try:
+        points = cmtlib.nonlinear_spectrum(
+            maxwell[pair], between, drive * c.I0, points=34, samples=60, refinements=0
+        )
+    except ValueError as error:  # with few periods, the index change is absurd
+        section.say(f"There is no Maxwell spectrum for {names[pair]}: {error}.")
+        continue
     plots.draw_branch_circles(
         peak_T, points, unit=drive * c.I0, x=c.detuning, label=names[pair], **look
     )

@@ -118,7 +118,7 @@ section.holds(
 # of the cavity only for a detuning below $-\sqrt3\,\gamma$, and then only for a window of inputs.
 
 # %%
-inputs = np.geomspace(0.1, 20, 1500)
+inputs = np.arange(0.5, 8, 0.01)
 rows, windows = [["Detuning / $\\gamma$", "Inputs with three states, in units of $I_0$"]], []
 for delta in (0, -1.7, -1.8, -3):
     three = [

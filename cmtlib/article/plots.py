@@ -177,5 +177,10 @@ def guide(ax: Axes, *, x: float | None = None, y: float | None = None) -> None:
 def draw_states(ax: Axes, x: float, y: Real, stable: Any, color: str = RED) -> None:
     """Mark operating points: a filled square if stable, a cross if not."""
     for chosen, marker in ((stable, "s"), (~stable, "x")):
-        style = {"color": color, "markersize": 4.5, "markeredgewidth": 1.1, "zorder": 5}
+        style: dict[str, Any] = {
+            "color": color,
+            "markersize": 4.5,
+            "markeredgewidth": 1.1,
+            "zorder": 5,
+        }
         ax.plot(np.full(chosen.sum(), x), y[chosen], marker, **style)

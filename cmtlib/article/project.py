@@ -30,7 +30,7 @@ def label(section: str) -> str:
 
 def anchors() -> dict[str, str]:
     """Return the notebook that holds each equation ("eq-3") and figure ("fig-s1")."""
-    homes = {}
+    homes: dict[str, str] = {}
     for section in sections():
         text = source(section)
         homes |= dict.fromkeys(re.findall(r'<a id="(eq-\w+)">', text), section)

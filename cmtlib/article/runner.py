@@ -76,6 +76,7 @@ def _execute(
                 cwd=result.parent,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
+                shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
             print(f"\n{error.ename}:", *error.evalue.split(), flush=True)

@@ -41,7 +41,7 @@ STYLE: dict[Any, Any] = {
 
 
 def panels(
-    mosaic: str, height_in: float, *, layout: str = "constrained", **options: Any
+    mosaic: str, height_in: float, *, layout: Any = "constrained", **options: Any
 ) -> tuple[Figure, list[Axes]]:
     """Return a figure and its axes in alphabetical order, from a mosaic such as "aa;bc"."""
     mpl.rcParams.update(STYLE)

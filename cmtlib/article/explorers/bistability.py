@@ -82,10 +82,15 @@ def _draw(axes: list[Axes], detuning: float, drive: float, periods: float, final
         elif folds.size != cmt.size:
             notes.append("CMT and Maxwell disagree on whether there is a loop here.")
         plots.draw_circles(curve, maxwell, omega, top, unit=I0, count=26)
-        points = nonlinear_spectrum(
-            maxwell, between, drive * I0, points=25, samples=24, refinements=0
-        )
-        plots.draw_branch_circles(line, points, unit=drive * I0, x=cavity.detuning)
+        try:
+            points = nonlinear_spectrum(
+                maxwell, between, drive * I0, points=25, samples=24, refinements=0
+            )
+            plots.draw_branch_circles(line, points, unit=drive * I0, x=cavity.detuning)
+        except ValueError:
+            notes.append(
+                "This input changes the index too much for Maxwell's spectrum to be drawn."
+            )
     values = {
         "Q": f"{cavity.Q:.5g}",
         "I₀ (MW/cm²)": f"{I0:.4g}",

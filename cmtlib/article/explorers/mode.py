@@ -4,6 +4,7 @@ import ipywidgets as w
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...closed_forms import bragg_Q
 from ...formula import N_H, N_L, bragg_defect, from_formula, quarter_wave_layers
 from ...linear import fields, spectrum
 from ...mode import stack_mode
@@ -32,9 +33,9 @@ def mode_explorer() -> Explorer:
 
 def _draw(axes: list[Axes], pair: str, periods: float, n_H: float, n_L: float) -> Readout:
     stack = from_formula(bragg_defect(round(periods), pair), quarter_wave_layers(n_H=n_H, n_L=n_L))
+    if bragg_Q(round(periods), n_outer=max(n_H, n_L), n_inner=min(n_H, n_L)) > MAX_Q:
+        raise ValueError(f"Q is near {MAX_Q:g} or above, beyond what double precision resolves")
     mode = stack_mode(stack, 1.0)  # by symmetry, the quarter-wave frequency is transmitted fully
-    if mode.Q > MAX_Q:
-        raise ValueError(f"Q is above {MAX_Q:g}, beyond what double precision resolves")
     line, profile = axes
     omega = plots.line_samples(0.7, 1.3, [Resonance(1 - 1j * mode.gamma, 1, 1)])
     line.plot(omega, spectrum(stack, omega).T, color=BLUE, linewidth=1)

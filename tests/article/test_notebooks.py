@@ -1,0 +1,71 @@
+"""The stored notebooks and results, and proof that the checks on them bite."""
+
+import json
+
+import jupytext
+import pytest
+
+from cmtlib import bragg_Q, formula
+from cmtlib.article import project
+from cmtlib.article.printed import load_results
+
+REFERENCE = json.loads((project.ROOT / "tests" / "cases" / "paper.json").read_text())
+NBVAL = "pytest", "-q", "--nbval", "--nbval-current-env"
+
+
+@pytest.mark.parametrize("name", project.sections())
+def test_a_notebook_is_paired_and_executed(name):
+    script, notebook = (jupytext.read(project.NOTEBOOKS / f"{name}.{x}") for x in ("py", "ipynb"))
+    assert [(c.cell_type, c.source) for c in script.cells] == [
+        (c.cell_type, c.source) for c in notebook.cells
+    ]
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert notebook.cells[0].metadata.tags == ["parameters"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    outputs = [output for cell in code for output in cell.outputs]
+    assert all(output.output_type in ("display_data", "execute_result") for output in outputs)
+    ledger = json.loads((project.DATA / "checks" / f"{name}.json").read_text(encoding="utf-8"))
+    assert str(outputs).count("✓") == len(ledger["checks"]) > 0
+
+
+@pytest.mark.parametrize("key", REFERENCE)
+def test_a_stored_result_agrees_with_a_separate_solver(key):
+    value, tolerance = REFERENCE[key]
+    assert load_results(project.ROOT)[key] == pytest.approx(value, rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("name", "section"), [("switching", "09_switching"), ("crystal", "11_crystal")]
+)
+def test_the_meep_runs_have_the_settings_of_their_notebook(name, section):
+    stored = json.loads((project.DATA / "meep" / f"{name}.json").read_text())["settings"]
+    current = project.parameters(section)
+    current["materials"] = [formula.N_H, formula.N2_H, formula.N_L, formula.N2_L]
+    assert stored == {key: current[key] for key in stored}
+    assert {key for key in current if key.startswith("meep_")} <= set(stored)
+
+
+def test_a_changed_index_fails_the_claims(copy):
+    copy.edit("cmtlib/formula.py", "N_H, N2_H = 2.3,", "N_H, N2_H = 2.301,")
+    status, output = copy.run("papermill", "notebooks/05_bragg_defect.ipynb", "out.ipynb")
+    assert status and "but the paper prints 2060" in output
+
+
+def test_a_changed_stored_number_fails_nbval(copy):
+    assert copy.run(*NBVAL, "notebooks/08_appendix.ipynb")[0] == 0
+    copy.edit("notebooks/08_appendix.ipynb", "2062.7", "2062.8")
+    status, output = copy.run(*NBVAL, "notebooks/08_appendix.ipynb")
+    assert status and "1 failed" in output
+
+
+def test_other_parameters_are_not_judged_and_write_elsewhere(copy):
+    before = copy.files()
+    status, output = copy.run(
+        "papermill", "notebooks/05_bragg_defect.ipynb", "out.ipynb", "-p", "periods", "5"
+    )
+    assert status == 0, output
+    assert before.items() <= copy.files().items()
+    (folder,) = (copy.root / "build" / "runs").iterdir()
+    assert load_results(folder)["bragg_hl.Q"] == pytest.approx(
+        bragg_Q(5, n_outer=2.3, n_inner=1.55)
+    )

@@ -1,0 +1,50 @@
+import os
+import signal
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from cmtlib.article import project
+from cmtlib.article.printed import load_results
+
+
+def test_a_failed_run_changes_nothing(copy):
+    copy.edit(
+        "notebooks/10_your_cavity.py",
+        "ideal, paper = ",
+        'section.holds("No", False)\nideal, paper = ',
+    )
+    before = copy.files()
+    status, output = copy.run("cmtlib", "reproduce", ".", "--jobs", "2")
+    assert status == 1 and "10_your_cavity failed with ClaimError: check B2-1 fails: No" in output
+    assert copy.files() == before
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_changes_nothing(copy, how):
+    for name in ("09_switching", "10_your_cavity", "11_crystal"):  # the slow ones
+        (copy.root / "notebooks" / f"{name}.py").unlink()
+    before = copy.files()
+    process = copy.start("cmtlib", "reproduce", ".")
+    assert any("[ 1/" in line for line in process.stdout)
+    process.send_signal(how)
+    assert "interrupted" in process.communicate()[0] and process.returncode == 130
+    assert copy.files() == before
+
+
+def test_the_wheel_reproduces_the_stored_results_elsewhere(copy, tmp_path):
+    assert copy.run("hatchling", "build", "--target", "wheel")[0] == 0
+    with zipfile.ZipFile(next((copy.root / "dist").glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    command = [sys.executable, "-m", "cmtlib", "reproduce", "out"]
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+
+    fresh, stored = load_results(tmp_path / "out"), load_results(project.ROOT)
+    assert fresh.keys() == stored.keys()
+    for key, value in stored.items():
+        assert fresh[key] == pytest.approx(value, rel=2e-5), key
+    names = [sorted(os.listdir(root / "figures")) for root in (tmp_path / "out", project.ROOT)]
+    assert names[0] == names[1]
