@@ -106,7 +106,7 @@ class Crystal:
         offsets = rough * np.array([0, -1, -0.5, 0.5, 1])
         inverse = [1 / self.solve(peak + offset).t for offset in offsets]
         roots = Polynomial.fit(offsets, inverse, 4).roots()
-        pole = peak + roots[abs(roots).argmin()]
+        pole = peak + roots[np.abs(roots).argmin()]
         return Resonance(complex(pole), peak, abs(inverse[0]) ** -2)
 
     def mode(self, omega: float) -> Mode:
