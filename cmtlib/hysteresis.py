@@ -95,7 +95,7 @@ def hysteresis(model: Model, omega: float, max_output: float, *, samples: int = 
     for i in np.flatnonzero(labels[1:] != labels[:-1]):
         while names[-1] != labels[i + 1]:  # one interval may hold several changes
             low, high = max(grid[i], edges[-1]), grid[i + 1]
-            for _ in range(4):
+            for _ in range(3):
                 fine = np.linspace(low, high, 33)
                 found = kinds(fine)
                 first = max(int(np.argmax(found != names[-1])), 1)

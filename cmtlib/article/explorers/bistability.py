@@ -1,5 +1,7 @@
 """Bistability explorer: hysteresis and leaning spectrum of a Bragg cavity, CMT over Maxwell."""
 
+from functools import lru_cache
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -14,6 +16,9 @@ from .frame import PENDING, Explorer, Readout, listed, low_q_notes, slider
 
 DETUNINGS = (-9.0, 3.0)
 MAX_INPUT = 10.0
+
+# Each slider changes one panel only.
+_hysteresis, _spectrum = lru_cache(4)(hysteresis), lru_cache(4)(nonlinear_spectrum)
 
 
 def bistability_explorer() -> Explorer:
@@ -38,23 +43,23 @@ def _draw(axes: list[Axes], detuning: float, drive: float, periods: float, final
     stable = classify(cavity, omega, outputs) == "stable"
 
     top = 8 * I0
-    plots.draw_hysteresis(curve, hysteresis(cavity, omega, top, samples=150), unit=I0, arrows=final)
+    plots.draw_hysteresis(
+        curve, _hysteresis(cavity, omega, top, samples=150), unit=I0, arrows=final
+    )
     plots.guide(curve, x=drive)
     plots.draw_states(curve, drive, outputs / I0, stable, INK)
     curve.set(xlim=(0, MAX_INPUT), ylim=(0, 8), xlabel="input / $I_0$", ylabel="output / $I_0$")
     caption(curve, "hysteresis")
 
     between = tuple(cavity.omega0 + cavity.gamma * np.array(DETUNINGS))
-    branches = nonlinear_spectrum(
-        cavity, between, drive * I0, points=100, samples=40, refinements=1 + final
-    )
+    branches = _spectrum(cavity, between, drive * I0, points=150, samples=30, refinements=2 * final)
     plots.draw_branches(line, cavity, branches, unit=drive * I0, x=cavity.detuning)
     plots.guide(line, x=detuning)
     plots.draw_states(line, detuning, outputs / (drive * I0), stable, INK)
     line.set(xlim=DETUNINGS, ylim=(0, 1.05), xlabel="detuning (half-widths)", ylabel="transmission")
     caption(line, "spectrum")
 
-    deltas = -np.sqrt(3) - 5 * np.linspace(0.001, 1, 30) ** 2
+    deltas = -np.sqrt(3) - 5 * np.linspace(0.001, 1, 20) ** 2
     omegas = cavity.omega0 + cavity.gamma * deltas
     plots.draw_bistable_region(
         region, lambda w: cavity.switching_intensities(w) / I0, omegas, deltas

@@ -43,7 +43,7 @@ def _draw(axes: list[Axes], omega: float, incident: float, final: bool) -> Reado
     plots.guide(curve, x=incident)
     plots.guide(line, x=omega)
     detail = (
-        {"points": 200, "samples": 100}
+        {"points": 350, "samples": 100}
         if final
         else {"points": 90, "samples": 50, "refinements": 0}
     )
@@ -52,12 +52,17 @@ def _draw(axes: list[Axes], omega: float, incident: float, final: bool) -> Reado
         ("αβ", chain, stack, BLUE),
         ("βα", chain.reversed(), stack.reversed(), RED),
     ):
-        loop = _hysteresis(model, omega, MAX_OUTPUT, samples=200)
+        loop = _hysteresis(model, omega, MAX_OUTPUT, samples=400 if final else 150)
         plots.draw_hysteresis(curve, loop, color=color, label=name, arrows=final)
         branches = _spectrum(model, WINDOW, incident, **detail)
         plots.draw_branches(line, model, branches, unit=incident, color=color)
-        outputs = steady_states(model, omega, incident, samples=100)
-        lowest = outputs[classify(model, omega, outputs) == "stable"][:1]
+        if final:
+            outputs = steady_states(model, omega, incident, samples=100)
+            lowest = outputs[classify(model, omega, outputs) == "stable"][:1]
+        else:  # read it off the curve
+            parts = [s for s in loop.segments if s.input[0] <= incident <= s.input[-1]]
+            found = [np.interp(incident, s.input, s.output) for s in parts if s.kind == "stable"]
+            lowest = np.array(found[:1])
         plots.draw_states(curve, incident, lowest, lowest > 0, color)
         plots.draw_states(line, omega, lowest / incident, lowest > 0, color)
         passed += list(lowest / incident)

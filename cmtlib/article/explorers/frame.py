@@ -1,7 +1,6 @@
 """The frame that every explorer shares: controls, one picture, a readout and a reset."""
 
 import asyncio
-import io
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,11 +9,8 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from PIL import Image
 
-from ..style import panels
+from .canvas import Canvas
 
 REST_S = 0.3  # how long the controls must rest before the slow overlay is drawn
 LOW_Q = 100
@@ -63,15 +59,7 @@ class Explorer:
         self._draw, self._staged = draw, staged
         self._timer: asyncio.TimerHandle | None = None
         self._busy = False
-        self._figure, self._axes = panels(mosaic, 2.8, layout="none")
-        self._figure.set(figwidth=8.6, dpi=128)
-        self._figure.subplots_adjust(0.07, 0.16, 0.975, 0.91, wspace=0.1 * len(self._axes))
-        self._canvas = FigureCanvasAgg(self._figure)
-        for ax in self._axes:
-            # Fixed label positions spare each redraw from measuring every tick label.
-            ax.xaxis.set_label_coords(0.5, -0.11)
-            ax.yaxis.set_label_coords(-0.056 * len(self._axes), 0.5)
-            ax.locator_params(nbins=6)
+        self._canvas = Canvas(mosaic)
 
         self.picture, self.text = w.Image(format="png", layout={"width": "100%"}), w.HTML()
         self.reset = w.Button(description="Reset", layout={"width": "80px"})
@@ -106,14 +94,14 @@ class Explorer:
             self._timer = loop.call_later(REST_S, self._show, True)
 
     def _show(self, final: bool) -> None:
-        for ax in self._axes:
-            _wipe(ax)
+        self._canvas.wipe()
         values = {name: control.value for name, control in self.controls.items()}
         self.readout, picture = Readout({}, ["This setting could not be computed."]), None
+        stage = {"final": final} if self._staged else {}
         self._busy = True
         try:
-            readout = self._draw(self._axes, **values, **({"final": final} if self._staged else {}))
-            self.readout, picture = readout, self._render()
+            readout = self._draw(self._canvas.axes, **values, **stage)
+            self.readout, picture = readout, self._canvas.png()
         except ValueError as error:
             self.readout = Readout({}, [f"Nothing to show: {error}."])
         finally:
@@ -121,12 +109,6 @@ class Explorer:
             self.picture.layout.display = None if picture else "none"
             self.picture.value = picture or self.picture.value
             self.text.value = _html(self.readout, final)
-
-    def _render(self) -> bytes:
-        self._canvas.draw()
-        image = Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
-        image.save(buffer := io.BytesIO(), "png", compress_level=1)
-        return buffer.getvalue()
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """Offer the live widget, and a still for where no kernel runs."""
@@ -165,13 +147,6 @@ def low_q_notes(Q: float) -> list[str]:
     return [f"Q is only {Q:.3g}. Below {LOW_Q} the one-mode theory is a rough guide."] * bool(
         Q < LOW_Q
     )
-
-
-def _wipe(ax: Axes) -> None:
-    """Remove what was drawn but keep the axes' ticks, which are slow to rebuild."""
-    for artist in (*ax.lines, *ax.collections, *ax.texts, *ax.patches, ax.get_legend()):
-        if artist:
-            artist.remove()
 
 
 def _html(readout: Readout, final: bool) -> str:

@@ -47,8 +47,8 @@ def _draw(axes: list[Axes], pair: str, periods: float, n_H: float, n_L: float) -
     plots.shade_layers(profile, stack)
     profile.plot(x_nm / 1e3, E.real, color=BLUE, linewidth=1, label=r"even, $E_\mathrm{A}$")
     profile.plot(x_nm / 1e3, E.imag, color=RED, linewidth=1, label=r"odd, $E_\mathrm{B}$")
-    profile.set(ylim=np.array([-1.15, 1.4]) * abs(E).max(), ylabel="field (incident = 1)")
-    profile.legend(loc="upper center", ncols=2, borderaxespad=0.1)
+    profile.set(ylim=np.array([-1.1, 1.1]) * abs(E).max(), ylabel="field (incident = 1)")
+    profile.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
     cavity = mode.cavity()
     notes = low_q_notes(mode.Q)

@@ -1,5 +1,6 @@
 """Switching explorer: flip the bistable Bragg cavity with a pulse."""
 
+import math
 from functools import cache
 
 import ipywidgets as w
@@ -42,26 +43,36 @@ def _draw(axes: list[Axes], hold: float, height: float, length_ps: float, branch
     start = states[0 if branch == "lower" else -1]
 
     def drive(t: float) -> float:
-        phase = (t * ps - START_PS) / length_ps
-        return max(hold + height * np.sin(np.pi * phase) ** 2 * (0 < phase < 1), 0) ** 0.5
+        return max(hold + height * math.sin(math.pi * t * ps / length_ps) ** 2, 0) ** 0.5
 
-    time_ps = np.union1d(np.linspace(0, END_PS, 400), START_PS + np.linspace(0, length_ps, 20))
-    trace = simulate(cavity, omega, time_ps / ps, left=drive, start=[start], rtol=1e-5)
+    # After the pulse the samples thin out, which frees the integrator to take long steps.
+    during, after = (
+        np.linspace(0, length_ps, 60),
+        np.geomspace(1, END_PS - START_PS - length_ps + 1, 130) - 1,
+    )
+    pulse = simulate(cavity, omega, during / ps, left=drive, start=[start], rtol=1e-5)
+    rest = simulate(
+        cavity, omega, after / ps, left=hold**0.5, start=pulse.amplitudes[-1], rtol=1e-5
+    )
+    time_ps = np.concatenate([[0], START_PS + during, START_PS + length_ps + after])
+    incident = np.concatenate([[hold], pulse.input, rest.input])
+    output = np.concatenate([[abs(start) ** 2], pulse.output, rest.output])
+
     history, plane = axes
-    history.plot(time_ps, trace.input, color=GREY, linewidth=1, label="input")
-    history.plot(time_ps, trace.output, color=RED, label="output")
+    history.plot(time_ps, incident, color=GREY, linewidth=1, label="input")
+    history.plot(time_ps, output, color=RED, label="output")
     right = max(0.5, 1.05 * (hold + height))
-    top = max(MAX_OUTPUT, 1.05 * trace.output.max())
+    top = max(MAX_OUTPUT, 1.05 * output.max())
     history.set(
         xlim=(0, END_PS), ylim=(0, max(right, top)), xlabel="time (ps)", ylabel=f"intensity {UNIT}"
     )
     history.legend(loc="upper right", ncols=2)
     plots.draw_hysteresis(plane, _hysteresis(cavity, omega, MAX_OUTPUT))
-    plane.plot(trace.input, trace.output, color=RED, linewidth=0.9)
-    plane.plot(hold, trace.output[-1], "s", color=INK, markersize=4.5)
+    plane.plot(incident, output, color=RED, linewidth=0.9)
+    plane.plot(hold, output[-1], "s", color=INK, markersize=4.5)
     plane.set(xlim=(0, right), ylim=(0, top), xlabel=f"input {UNIT}", ylabel=f"output {UNIT}")
 
-    distance = abs(states - trace.amplitudes[-1, 0])
+    distance = abs(states - rest.amplitudes[-1, 0])
     result = "switched" if states[distance.argmin()] != start else "not switched"
     if distance.min() > 0.02 * abs(start) or (states.size == 3 and distance.argmin() == 1):
         result = "still moving"
@@ -71,7 +82,7 @@ def _draw(axes: list[Axes], hold: float, height: float, length_ps: float, branch
     notes += ["The pulse is cut off where the input reaches zero."] * (hold + height < -1e-9)
     values = {
         "output before (MW/cm²)": f"{abs(start) ** 2:.4f}",
-        "output after (MW/cm²)": f"{trace.output[-1]:.4f}",
+        "output after (MW/cm²)": f"{output[-1]:.4f}",
         "result": result,
         "lifetime 1/γ (ps)": f"{ps / cavity.gamma:.3g}",
     }
