@@ -23,7 +23,7 @@ body {{ max-width: 52rem; margin: 2rem auto; padding: 0 1rem; }}
 h1, td, p {{ overflow-wrap: anywhere; }}
 h1 {{ font-size: 1.7rem; }} h2 {{ font-size: 1.15rem; margin-top: 2rem; }}
 img {{ width: 100%; }}
-table {{ border-collapse: collapse; font: 15px/1.4 system-ui, sans-serif; }}
+table {{ margin-bottom: 1rem; border-collapse: collapse; font: 15px/1.4 system-ui, sans-serif; }}
 th, td {{ text-align: left; padding: 3px 28px 3px 0; }} th {{ border-bottom: 1px solid; }}
 .note {{ border-left: 3px solid #D55E00; padding-left: 10px; }}
 </style>
