@@ -41,7 +41,8 @@ class Switching:
 class Analysis:
     """The result of `analyse`. `resonances` rise in wavelength; `R` and `T` are linear, forward.
 
-    `nearest` is the resonance nearest to the drive, and `cavity` its model. `notes` explain an
+    `nearest` is the resonance whose pole is nearest to the drive, and `cavity` its model.
+    `notes` explain an
     empty result, and `warnings` say why a result should not be trusted.
     """
 
@@ -108,7 +109,7 @@ def analyse(
     )
     if not lines:
         return result
-    nearest = min(lines, key=lambda line: abs(line.pole.real - omega))
+    nearest = min(lines, key=lambda line: abs(line.pole - omega))
     return _with_switching(replace(result, nearest=nearest), open_cavity(stack, nearest), nearest)
 
 
@@ -195,7 +196,7 @@ def _switching(stack: Stack, cavity: OpenCavity, omega: float, overlap: bool) ->
 
 def _neighbours(result: Analysis, line: Resonance, omega: float) -> tuple[bool, list[str]]:
     """Look around the line, beyond the range that was asked for too."""
-    offset = abs(omega - line.pole.real)
+    offset = abs(omega - line.pole)
     others = list(result.resonances)
     warnings = []
     try:
@@ -214,7 +215,7 @@ def _neighbours(result: Analysis, line: Resonance, omega: float) -> tuple[bool, 
             "One-mode CMT does not apply; rely on Maxwell."
         )
     if nearer := [
-        other for other in others if abs(other.pole.real - omega) < offset - 1e-3 * line.gamma
+        other for other in others if abs(other.pole - omega) < offset - 1e-3 * line.gamma
     ]:
         warnings.append(
             f"The line at {result.wavelength_nm(nearer[0]):.9g} nm is outside the range, "

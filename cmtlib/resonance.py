@@ -46,8 +46,8 @@ def find_resonances(stack: Stack, between: tuple[float, float]) -> list[Resonanc
     """Return every resonance with its frequency `between` two values, in rising order.
 
     Raises `NoResonanceError` if there is none, and `ValueError` for a line too narrow for double
-    precision (Q above 1e12). Poles with Q below 2 do not count. A pole that is several fringes
-    wide leaves no peak in the spectrum, and may be passed over.
+    precision (Q above 1e12). A pole does not count if its Q is below 2, or if it is over two of
+    the stack's fringes wide, since it then leaves no peak in the spectrum.
 
     >>> from cmtlib import from_formula
     >>> [round(line.Q) for line in find_resonances(from_formula("(HL)^8(LH)^8"), (0.9, 1.1))]
@@ -57,7 +57,7 @@ def find_resonances(stack: Stack, between: tuple[float, float]) -> list[Resonanc
     transit = stack.wavenumber(1) * abs(stack.indices(low)) @ np.diff(stack.edges_nm) + 1
     seeds = _seeds(stack, low, high)
     # A broad pole under several narrow ones hardly shows on the axis, so start from below too.
-    seeds = np.append(seeds, seeds.real[::2] - 1j * min(3 * np.pi / transit, low / (4 * MIN_Q)))
+    seeds = np.append(seeds, seeds.real[::2] - 1j * min(np.pi / transit, low / (4 * MIN_Q)))
     poles = np.empty(0, complex)
     while True:  # known poles are divided out, which uncovers any that hide behind them
         merged = _distinct(
@@ -66,6 +66,7 @@ def find_resonances(stack: Stack, between: tuple[float, float]) -> list[Resonanc
         if merged.size <= poles.size:
             break
         poles = merged
+    poles = poles[-poles.imag * transit < np.pi]
     if not poles.size:
         raise NoResonanceError(
             f"no resonance between omega = {low:g} and {high:g} "

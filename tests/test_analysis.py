@@ -30,6 +30,12 @@ def test_the_examples_switch_and_their_Q_is_their_linewidth(name):
     assert result.forward.gap < 0.02 and result.backward.gap < 0.02
 
 
+def test_a_broad_background_pole_does_not_hide_the_line():
+    on_silicon = replace(from_formula("(HL)^8(LH)^8"), right=3.77 + 0.0105j)
+    result = analyse(on_silicon, (680, 720))
+    assert len(result.resonances) == 1 and result.forward.gap < 0.02
+
+
 def test_an_empty_result_says_why():
     stack = from_formula("(HL)^8(LH)^8")
     assert "no resonance" in analyse(stack, (710, 720)).notes[0]

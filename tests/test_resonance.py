@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 import cmtlib
 from cmtlib import Layer, Stack, find_resonance, find_resonances, from_formula
+from cmtlib.linear import left_waves
 
 
 def test_the_poles_of_a_slab_are_those_of_airy(rng):
@@ -37,3 +38,12 @@ def test_no_resonance_and_too_sharp_a_one_are_reported():
         find_resonances(from_formula("(HL)^60(LH)^60"), (0.9, 1.11))
     with pytest.raises(ValueError, match="fringes"):
         find_resonances(Stack([Layer(5e6, 1.5)]), (0.5, 1.5))
+
+
+def test_as_many_poles_are_found_as_the_argument_principle_counts(random_stack):
+    stack = Stack(random_stack.layers * 3, right=random_stack.right)
+    depth = 2 / (stack.wavenumber(1) * abs(stack.indices(1)) @ np.diff(stack.edges_nm) + 20)
+    corners = np.array([0.5 + 0.01j, 0.5 - 1j * depth, 1.5 - 1j * depth, 1.5 + 0.01j, 0.5 + 0.01j])
+    contour = np.linspace(corners[:-1], corners[1:], 4000).T.ravel()
+    turns = np.diff(np.unwrap(np.angle(left_waves(stack, contour)[0]))).sum() / (2 * np.pi)
+    assert sum(line.gamma < depth for line in find_resonances(stack, (0.5, 1.5))) == round(turns)

@@ -89,7 +89,7 @@ def _curves(content: bytes) -> dict[str, Real]:
         if _is_header([table.key(cell.text) for cell in row]):
             header, heads = row, table.columns(row, _role)
             unit = _unit_nm(heads["wavelength"])
-        elif not row[0].text.startswith("#"):
+        elif not table.is_comment(row):
             cells = table.record(row, header, heads)
             wavelength = cells.pop("wavelength")
             points += [(name, wavelength, cell, unit) for name, cell in cells.items()]

@@ -73,7 +73,7 @@ def _parse(content: bytes, folder: Path | None) -> Stack:
     header, *rows = table.rows(content, _is_header, "the columns material, thickness_nm and n")
     heads = table.columns(header, _role)
     units = _units(header, heads)
-    rows = [row for row in rows if not _is_comment(row, heads["thickness"].column)]
+    rows = [row for row in rows if not table.is_comment(row)]
     if not 2 <= len(rows) <= MAX_LAYERS + 2:
         raise ValueError(
             f"a stack is two half-spaces and at most {MAX_LAYERS:,} layers, got {len(rows):,} rows"
@@ -106,12 +106,6 @@ def _parse(content: bytes, folder: Path | None) -> Stack:
             name = cells["material"].text if "material" in cells else ""
             layers.append(Layer(thickness_nm, index, n2, name))
     return Stack(layers[1:-1], layers[0].index, layers[-1].index)
-
-
-def _is_comment(row: list[table.Cell], thickness_column: int) -> bool:
-    """A row that starts with # is a comment, unless it is a layer with a name like "#3"."""
-    numbered = row[0].text[1:2].isdigit() and len(row) >= thickness_column
-    return row[0].text.startswith("#") and not numbered
 
 
 def _index(

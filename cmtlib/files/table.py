@@ -89,6 +89,12 @@ def rows(content: bytes, is_header: Callable[[list[str]], bool], wanted: str) ->
     raise ValueError(f"no header row found; it needs {wanted}")
 
 
+def is_comment(row: list[Cell]) -> bool:
+    """Say whether a row starts with a # that is not part of a name ("#3") or an error ("#REF!")."""
+    data = re.fullmatch(r"#(\d.*|[A-Z/0]+[!?]|N/?[AVD]|#+)", row[0].text)
+    return row[0].text.startswith("#") and not (data and any(cell.text for cell in row[1:]))
+
+
 def columns(header: list[Cell], role: Callable[[str], str | None]) -> dict[str, Cell]:
     """Return the header's cells by the role of their keys. A role may be given once."""
     found: dict[str, Cell] = {}

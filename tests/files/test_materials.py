@@ -32,6 +32,7 @@ def test_layouts_agree(tmp_path, text, encoding):
         ("wavelength,n\n500,1.5\n600,1.5", "row 1, column 1.*no known unit"),
         ("wl,n,k\n0.5,1.5,0\n0.6,1.5,-0.1", "row 3, column 3.*sign convention"),
         ("wl,n\n0.5,1.5\n0.5,1.6", "row 3, column 2.*another value"),
+        ("wl,n\n#DIV/0!,1.5\n0.5,1.5\n0.6,1.5", "row 2, column 1.*#DIV/0!"),
         ("wl,n\n0.5,1.5", "two wavelengths"),
     ],
 )

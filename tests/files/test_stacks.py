@@ -63,6 +63,11 @@ def test_a_doubtful_cell_is_named(old, new, words):
         read(PLAIN.replace(old, new))
 
 
+@pytest.mark.parametrize("name", ["#3", "#N/A", "#REF!"])
+def test_a_layer_is_not_mistaken_for_a_comment(name):
+    assert [layer.name for layer in read(PLAIN.replace("µ-film", name)).layers] == [name]
+
+
 def test_an_upload_cannot_open_files():
     with pytest.raises(ValueError, match="uploaded stack cannot open"):
         read(PLAIN.replace("µ-film,1250.5,1.6,2e-5", "film.csv,100,,"))
