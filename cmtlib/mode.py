@@ -20,6 +20,7 @@ class Mode:
     The arrays are sampled on a quadrature rule, so that ∫f dV is ``(weights * f).sum()``. The
     wave gains `phase` between the reference planes, and `E` has the phase −`phase`/2 on the first.
     In a mirror-symmetric structure its real part is then even and its imaginary part odd.
+    `stack_mode` and `Crystal.mode` make one.
     """
 
     omega: float

@@ -78,7 +78,12 @@ def find_resonances(stack: Stack, between: tuple[float, float]) -> list[Resonanc
 
 
 def find_resonance(stack: Stack, between: tuple[float, float]) -> Resonance:
-    """Return the sharpest resonance that `find_resonances` finds."""
+    """Return the sharpest resonance that `find_resonances` finds.
+
+    >>> from cmtlib import from_formula, thue_morse
+    >>> round(find_resonance(from_formula(thue_morse(7)), (0.69, 0.72)).peak_omega, 6)
+    0.705465
+    """
     return max(find_resonances(stack, between), key=lambda line: line.Q)
 
 

@@ -104,7 +104,7 @@ memory = drive(cavity, omega, [(t * lifetime_ps, level * hold) for t, level in s
 middle = (up.start + down.start) / 2  # an output halfway through either jump
 excesses, delays_ps = np.geomspace(1e-4, 1, 9), []
 for excess in excesses:
-    time = np.linspace(0, 8 + 4 / np.sqrt(excess), 300) / cavity.gamma
+    time = np.linspace(0, 8 + 8 / np.sqrt(excess), 400) / cavity.gamma
     start = cavity.amplitudes(omega, np.sqrt(hold))[:1]
     run = cmtlib.simulate(
         cavity, omega, time, left=np.sqrt(up.input * (1 + excess)), start=start, rtol=1e-7

@@ -60,6 +60,8 @@ from cmtlib.fdfd import Scatterer
 from cmtlib.lattice import bands, rod_fraction
 
 section = Section("11_crystal", globals())
+if min(barriers) < 2:
+    raise ValueError(f"a barrier below 2 needs an absurd index change to switch, got {barriers}")
 base = cmtlib.Crystal(barriers[0], rod_radius, rod_permittivity, resolution=resolution)
 crystals = {f"$N$ = {N}": replace(base, barrier=N) for N in sorted({1, *barriers})}
 crystals["odd"] = replace(base, central_radius=0.28)

@@ -228,6 +228,8 @@ section.close(
 # ## The paper's claims
 #
 # Each statement that the paper makes in words is listed here, in the form in which we tested it.
+# Those numbered B3 carry its two main formulas to the photonic crystal, which the paper only draws.
+# Its claim to hold in three dimensions is tested only as far as the eigenvalue problem of Section 2.
 
 # %%
 ledgers = {
