@@ -131,7 +131,7 @@ def thickness_spread(
     shape = whole("samples", samples, 1, 10_000), thickness.size
     errors = np.random.default_rng(seed).normal(0, nonnegative("error_nm", error_nm), shape)
     # No resonance moves by more than the largest relative error in a layer.
-    reach = min(5 * error_nm / thickness[thickness > 0].min(), 0.1) + 1 / resonance.Q
+    reach = min(5 * error_nm / float(thickness[thickness > 0].min()), 0.1) + 1 / resonance.Q
     copies = []
     for row in np.maximum(thickness + errors, 0):
         layers = [replace(old, thickness_nm=d) for old, d in zip(stack.layers, row, strict=True)]

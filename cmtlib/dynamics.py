@@ -67,7 +67,7 @@ def simulate(
     array([1.    , 0.3679])
     """
     network = assemble(as_chain(model), two_mode=two_mode)
-    time = _times(time, network.gamma.max())
+    time = _times(time, float(network.gamma.max()))
     linear = network.linear(float(positive("omega", omega)))
     size = network.gamma.size
     z0 = np.zeros(size, complex) if start is None else np.array(start, complex, ndmin=1)

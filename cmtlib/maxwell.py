@@ -81,7 +81,7 @@ def _integrate(stack: Stack, omega: Real, output: Real) -> tuple[Real, Real, Rea
         return n, steps, kerr, np.exp(1j * phase), np.exp(1j * phase * _C), np.exp(-1j * phase * _C)
 
     nonlinear = np.array([layer.n2_cm2_per_MW != 0 for layer in stack.layers])
-    depth = abs(stack.indices(omega.max())) @ (nonlinear * np.diff(stack.edges_nm))
+    depth = abs(stack.indices(float(omega.max()))) @ (nonlinear * np.diff(stack.edges_nm))
     if (total := depth * wavenumber.max() / 1.7) > MAX_STEPS:
         raise ValueError(
             f"the Kerr layers need {total:,.0f} steps, above the limit of {MAX_STEPS:,}; "

@@ -300,7 +300,8 @@ section.close(
 #
 # For a stack of films no grid is needed. The fields at its two faces are related by a $2\times2$
 # matrix, and [Eq. (10)](#eq-10) holds where half the trace of that matrix equals $\cos\varphi$. We
-# start each search for such a frequency off the real axis, and see where it lands.
+# start each search for such a frequency off the real axis, and see where it lands
+# ([Fig. S1](#fig-s1)).
 
 # %%
 stack = cmtlib.from_formula(formula)

@@ -6,11 +6,12 @@ Everything is made in a staging folder, and moved into place only when every not
 import json
 import multiprocessing
 import os
+import signal
 import sys
 import tempfile
 import time
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -143,12 +144,28 @@ def reproduce(outdir: Path, *, jobs: int | None = None) -> None:
                 project.write(products / "notebooks" / f"{run.name}.ipynb", text)
                 elapsed = time.monotonic() - run.started
                 print(f"  [{done:2}/{len(names)}] {run.name:18} {elapsed:5.1f} s", flush=True)
-        for path in [path for path in products.rglob("*") if path.is_file()]:
-            target = outdir / path.relative_to(products)
-            if not target.exists() or target.read_bytes() != path.read_bytes():
-                project.write(target, path.read_bytes())
+        with _uninterrupted():
+            for path in [path for path in products.rglob("*") if path.is_file()]:
+                target = outdir / path.relative_to(products)
+                if not target.exists() or target.read_bytes() != path.read_bytes():
+                    project.write(target, path.read_bytes())
         table = comparison(load_results(products))
     print(f"\nEvery check passed. The paper's printed numbers:\n\n{aligned(table)}")
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off an interrupt until the end of the block."""
+    caught: list[int] = []
+    signals = signal.SIGINT, signal.SIGTERM
+    handlers = [signal.signal(each, lambda number, _: caught.append(number)) for each in signals]
+    try:
+        yield
+    finally:
+        for each, handler in zip(signals, handlers, strict=True):
+            signal.signal(each, handler)
+    if caught:
+        raise KeyboardInterrupt
 
 
 def _finished(names: list[str], products: Path, jobs: int) -> Generator[Run, None, None]:
@@ -160,7 +177,8 @@ def _finished(names: list[str], products: Path, jobs: int) -> Generator[Run, Non
             while waiting or running:
                 while waiting and len(running) < jobs:
                     script = project.NOTEBOOKS / f"{waiting.pop()}.py"
-                    running.append(Run(script, products.parent, {"output_dir": str(products)}))
+                    with _uninterrupted():  # Python drops an exception that is raised in a fork
+                        running.append(Run(script, products.parent, {"output_dir": str(products)}))
                 time.sleep(0.05)
                 for run in [run for run in running if not run.process.is_alive()]:
                     running.remove(run)
