@@ -59,7 +59,7 @@ test-browser: article ## test the site and the explorers in headless Chromium
 bench: $(READY) build/peers/ready ## measure speed against other codes, into build/bench.json
 	@PYTHONPATH=".:build/peers" $(PY) -m tests.bench $(ARGS)
 
-crosscheck: build/meep/ready ## rerun Meep (about 15 minutes) and rewrite data/meep
+crosscheck: build/meep/ready ## rerun Meep (about 20 minutes) and rewrite data/meep
 	build/meep/bin/python tests/crosscheck/run_meep.py $(ARGS)
 
 clean: ## remove build/, the environments included

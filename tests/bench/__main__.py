@@ -38,7 +38,10 @@ results = {}
 for part in parts:
     if part.__name__ in (sys.argv[1:] or names):
         print(f"measuring: {part.__name__}", flush=True)
-        results |= {key: float(f"{value:.3g}") for key, value in part().items()}
+        try:
+            results |= {key: float(f"{value:.3g}") for key, value in part().items()}
+        except FileNotFoundError as error:
+            print(f"  not measured: {error}")
 project.write(project.ROOT / "build" / "bench.json", json.dumps(results, indent=1) + "\n")
 rows = [[key, f"{value:g}", *verdict(key, value)] for key, value in results.items()]
 print(aligned([["key", "measured", "target", ""], *rows]))

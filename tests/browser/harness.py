@@ -26,7 +26,7 @@ def chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if not path:
-        raise RuntimeError("Chromium is not on the PATH; install it, or set CHROMIUM to its path")
+        raise FileNotFoundError("Chromium is not on the PATH; install it, or set CHROMIUM")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
