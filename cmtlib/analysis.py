@@ -12,7 +12,7 @@ from .stack import Stack
 from .steady import turning_points
 from .validate import Real, interval, nonnegative, positive, whole
 
-DEFAULT_DETUNING = 3.0  # half-widths, on the bistable side
+DEFAULT_DETUNING = 3.0  # half-widths
 ISOLATION = 20.0  # half-widths to the next pole, below which lines overlap
 TRUSTED_INDEX_CHANGE = 0.01
 TRUSTED_GAP = 0.02
@@ -42,8 +42,7 @@ class Analysis:
     """The result of `analyse`. `resonances` rise in wavelength; `R` and `T` are linear, forward.
 
     `nearest` is the resonance whose pole is nearest to the drive, and `cavity` its model.
-    `notes` explain an
-    empty result, and `warnings` say why a result should not be trusted.
+    `notes` explain an empty result, and `warnings` say why a result should not be trusted.
     """
 
     stack: Stack
@@ -62,6 +61,11 @@ class Analysis:
     def wavelength_nm(self, resonance: Resonance) -> float:
         """Return the wavelength of a resonance's pole."""
         return self.stack.reference_nm / resonance.pole.real
+
+
+def default_detuning(cavity: OpenCavity) -> float:
+    """Return the detuning to use when none is given, in half-widths, on the bistable side."""
+    return float(-DEFAULT_DETUNING * np.sign(cavity.I0))
 
 
 def analyse(
@@ -88,9 +92,8 @@ def analyse(
         notes.append(f"There is no resonance between {shortest:g} and {longest:g} nm.")
     if drive_nm is None and lines:
         sharpest = open_cavity(stack, max(lines, key=lambda line: line.Q))
-        omega = sharpest.omega0 - min(DEFAULT_DETUNING, sharpest.Q) * sharpest.gamma * np.sign(
-            sharpest.I0
-        )
+        detuning = np.clip(default_detuning(sharpest), -sharpest.Q, sharpest.Q)
+        omega = sharpest.omega0 + detuning * sharpest.gamma
         drive_nm = stack.reference_nm / np.clip(omega, *stack.omega_range)
         notes.append("No drive was given, so it is set on the bistable side of the sharpest line.")
     drive_nm = float(

@@ -76,6 +76,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 import numpy as np
 
 import cmtlib
+from cmtlib.analysis import default_detuning
 from cmtlib.article import cavity_figures, examples, plots, project, style
 from cmtlib.article.explorers import sandbox_explorer
 from cmtlib.article.section import Section
@@ -194,7 +195,7 @@ trials = [cmtlib.analyse(random_cavity(), (680, 720)) for _ in range(20)]
 Q, gaps = np.transpose([(t.nearest.Q, max(t.forward.gap, t.backward.gap)) for t in trials])
 
 copies = cmtlib.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=40, seed=seed)
-detuning = -3 * np.sign(cavity.I0)
+detuning = default_detuning(cavity)
 spread = cavity_figures.spread(result, copies, detuning)
 
 figure, (accuracy, *scattered) = style.panels("abc", 2.45)

@@ -80,10 +80,10 @@ def _draw(axes: list[Axes], detuning: float, drive: float, periods: float, final
         folds = turning_points(maxwell, omega, top).input
         exact, error = listed(folds), "no loop to compare"
         if folds.size == cmt.size == 2:
-            error = f"{(gap := abs(cmt / folds - 1).max()):.2%}"
-            notes += ["CMT is more than 5% off: this cavity is too leaky for it."] * bool(
-                gap > 0.05
-            )
+            gap = abs(cmt / folds - 1).max()
+            error = f"{gap:.2%}"
+            if gap > 0.05:
+                notes.append("CMT is more than 5% off: this cavity is too leaky for it.")
         elif folds.size != cmt.size:
             notes.append("CMT and Maxwell disagree on whether there is a loop here.")
         plots.draw_circles(curve, maxwell, omega, top, unit=I0, count=26)

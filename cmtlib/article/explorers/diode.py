@@ -10,7 +10,7 @@ from ...maxwell import Maxwell
 from ...stability import classify
 from ...steady import nonlinear_spectrum, steady_states
 from .. import plots
-from ..examples import thue_morse_pair
+from ..examples import THUE_MORSE_DRIVE, thue_morse_pair
 from ..style import BLUE, RED, UNIT
 from .frame import PENDING, Explorer, Readout, slider
 
@@ -24,7 +24,7 @@ _hysteresis, _spectrum = lru_cache(4)(hysteresis), lru_cache(4)(nonlinear_spectr
 def diode_explorer() -> Explorer:
     """Return the explorer of Section 5.2."""
     controls = {
-        "omega": slider("frequency (ω/ωq)", 0.7046, 0.7038, 0.7062, 0.00002),
+        "omega": slider("frequency (ω/ωq)", THUE_MORSE_DRIVE, 0.7038, 0.7062, 0.00002),
         "incident": slider("input (MW/cm²)", 1.5, 0.05, 3, 0.05),
     }
     hint = (

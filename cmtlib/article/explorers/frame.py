@@ -144,9 +144,9 @@ def listed(values: Any, digits: int = 4) -> str:
 
 def low_q_notes(Q: float) -> list[str]:
     """Return a caution if the resonance is too broad for the theory."""
-    return [f"Q is only {Q:.3g}. Below {LOW_Q} the one-mode theory is a rough guide."] * bool(
-        Q < LOW_Q
-    )
+    if Q < LOW_Q:
+        return [f"Q is only {Q:.3g}. Below {LOW_Q} the one-mode theory is a rough guide."]
+    return []
 
 
 def _html(readout: Readout, final: bool) -> str:

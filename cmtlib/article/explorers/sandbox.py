@@ -7,7 +7,7 @@ import ipywidgets as w
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...analysis import DEFAULT_DETUNING, ISOLATION
+from ...analysis import DEFAULT_DETUNING, ISOLATION, default_detuning
 from ...files.stacks import read_stack
 from ...formula import bragg_defect, from_formula
 from ...mode import stack_mode
@@ -145,7 +145,7 @@ def _draw(
         g = stack_mode(stack, line.peak_omega).g
         values["g"] = f"{g.real:+.5f}" if abs(g.imag) < 1e-5 else f"{g:.4f}".replace("j", "i")
     if cavity.peak_transmission > 0 and line.Q > DEFAULT_DETUNING:
-        omega = cavity.omega0 - DEFAULT_DETUNING * cavity.gamma * np.sign(cavity.I0)
+        omega = cavity.omega0 + default_detuning(cavity) * cavity.gamma
         values["switching at 3 half-widths (MW/cm²)"] = listed(cavity.switching_intensities(omega))
     notes = low_q_notes(line.Q)
     if any(0 < abs(other.pole - line.pole) < ISOLATION * line.gamma for other in lines):

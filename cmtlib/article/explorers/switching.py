@@ -76,10 +76,11 @@ def _draw(axes: list[Axes], hold: float, height: float, length_ps: float, branch
     result = "switched" if states[distance.argmin()] != start else "not switched"
     if distance.min() > 0.02 * abs(start) or (states.size == 3 and distance.argmin() == 1):
         result = "still moving"
-    notes = ["This holding input is outside the loop, so there is one state only."] * (
-        states.size == 1
-    )
-    notes += ["The pulse is cut off where the input reaches zero."] * (hold + height < -1e-9)
+    notes = []
+    if states.size == 1:
+        notes.append("This holding input is outside the loop, so there is one state only.")
+    if hold + height < -1e-9:
+        notes.append("The pulse is cut off where the input reaches zero.")
     values = {
         "output before (MW/cm²)": f"{abs(start) ** 2:.4f}",
         "output after (MW/cm²)": f"{output[-1]:.4f}",

@@ -25,7 +25,7 @@ import numpy as np
 from IPython.display import display
 
 from cmtlib import thickness_spread
-from cmtlib.analysis import DEFAULT_DETUNING
+from cmtlib.analysis import default_detuning
 from cmtlib.article import cavity_figures, plots, style, summary
 from cmtlib.article.cavity_page import picture, table, text
 
@@ -77,7 +77,7 @@ if cavity and line and switches:
     drive = stack.reference_nm / result.drive_nm
     detuning = (drive - cavity.omega0) / cavity.gamma
     if not result.forward.cmt:
-        detuning = -DEFAULT_DETUNING * np.sign(cavity.I0)
+        detuning = default_detuning(cavity)
     values = cavity_figures.spread(result, copies, detuning)
     bistable = sum(copy.switching_intensities(drive).size > 0 for copy in copies)
     rows = [[name, f"{v.mean():.7g}", f"{v.std():.3g}"] for name, v in values.items() if v.size]
