@@ -213,9 +213,14 @@ section.figure(
     f"(b, c) {len(copies)} copies of the cavity of Fig. S9, with an error of {thickness_error_nm:g} nm in each layer. The resonance scatters by "
     f"{scatter:.2f} nm, or {scatter * 2 * line.Q / result.wavelength_nm(line):.1f} half-widths. The two forward thresholds follow it if the laser is fixed, but scatter by only {thresholds.std() / thresholds.mean():.2%} if it is retuned.",
 )
-section.close("Above $Q=1000$, every threshold is Maxwell's", gaps[Q >= 1000], 0, 0.02)
+section.close(
+    "Above $Q=1000$, every threshold in this sample is Maxwell's", gaps[Q >= 1000], 0, 0.02
+)
 
 # %% [markdown]
+# That bound is no guarantee. Near $Q=1000$ a very lopsided or lossy cavity can exceed it a little,
+# and `analyse` then gives a warning.
+#
 # Two further things can go wrong. The first is to forget dispersion. A spacer whose index rises
 # with frequency slows the light, and so narrows the line. [Eq. (S3)](#eq-s3) accounts for that.
 #
@@ -229,12 +234,14 @@ glass = cmtlib.Material("Cauchy", (600, 800), lambda nm: 1.55 + 0.1 * ((700 / nm
 steep, flat = (
     cmtlib.Stack([*mirror, cmtlib.Layer(4 * 350 / 1.55, n), *mirror]) for n in (glass, 1.55)
 )
+phase_index, redder, bluer = steep.index(glass, np.array([1, 0.999, 1.001])).real
+group_index = phase_index + (bluer - redder) / 0.002
 lines = [cmtlib.find_resonance(each, (0.98, 1.02)) for each in (steep, flat)]
 
 doublet = cmtlib.analyse(cmtlib.from_formula("(HL)^8(LH)^8L(HL)^8(LH)^8"), (695, 705))
 first, second = (doublet.wavelength_nm(each) for each in doublet.resonances)
 section.say(
-    f"A spacer with a group index of 1.75, where the phase index is 1.55, raises $Q$ from {lines[1].Q:.0f} to {lines[0].Q:.0f}. "
+    f"A spacer with a group index of {group_index:.2f}, where the phase index is {phase_index:.2f}, raises $Q$ from {lines[1].Q:.0f} to {lines[0].Q:.0f}. "
     f"Two Bragg cavities in a row have poles at {first:.3f} and {second:.3f} nm, and draw the warning: “{doublet.warnings[0]}”"
 )
 section.close(

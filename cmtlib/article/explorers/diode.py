@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ...hysteresis import hysteresis
 from ...maxwell import Maxwell
 from ...stability import classify
-from ...steady import nonlinear_spectrum, steady_states
+from ...steady import nonlinear_spectrum, steady_states, turning_points
 from .. import plots
 from ..examples import THUE_MORSE_DRIVE, thue_morse_pair
 from ..style import BLUE, RED, UNIT
@@ -27,8 +27,10 @@ def diode_explorer() -> Explorer:
         "omega": slider("frequency (ω/ωq)", THUE_MORSE_DRIVE, 0.7038, 0.7062, 0.00002),
         "incident": slider("input (MW/cm²)", 1.5, 0.05, 3, 0.05),
     }
+    last_fold = turning_points(thue_morse_pair()[1], THUE_MORSE_DRIVE, MAX_OUTPUT).input.max()
     hint = (
-        "Lower the input and both directions merge. Raise it past 2.3 and the diode turns round. "
+        "Lower the input and both directions merge. "
+        f"Raise it past {last_fold:.1f} and the diode turns round. "
         "Squares mark the lowest stable state; dashed parts are saddles, dotted ones oscillate."
     )
     return Explorer("Diode", hint, controls, _draw, staged=True)
