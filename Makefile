@@ -28,13 +28,13 @@ reproduce: $(READY) ## run every notebook, redraw the figures and check the prin
 	@$(PY) -m cmtlib reproduce .
 
 restore: $(READY) ## keep your edited notebooks in notebooks/experiments, and bring back the paper's
-	@$(PY) -m cmtlib.article.experiments
+	@$(PY) -m cmttools.publish.experiments
 
 test: lint ## lint, then pytest, the pairing check and strict nbval
 	$(PY) -m pytest -q
 	$(PY) -m pytest -q --nbval --nbval-current-env notebooks/*.ipynb
 
-lint: $(READY) ## ruff on all code, and mypy on cmtlib
+lint: $(READY) ## ruff on all code, and mypy on the two packages
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
@@ -44,12 +44,12 @@ article: $(READY) ## build build/site/index.html and build/article.pdf
 
 lab: $(READY) ## open the notebooks in JupyterLab
 	PATH="$(PREFIX)/bin:$$PATH" $(PY) -m jupyterlab --ip=127.0.0.1 $(ARGS) \
-		--ContentsManager.pre_save_hook=cmtlib.article.experiments.before_saving \
+		--ContentsManager.pre_save_hook=cmttools.publish.experiments.before_saving \
 		--ServerApp.tornado_settings="{'websocket_max_message_size': 1073741824}" \
 		--ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/01_introduction.ipynb
 
 explore: $(READY) ## open the explorers in the browser
-	@$(PY) -m cmtlib.article.explore $(ARGS)
+	@$(PY) -m cmttools.explorers.server $(ARGS)
 
 # File names and formulas reach the command as they were typed, with any $ in them.
 OUT ?= build/cavity.html

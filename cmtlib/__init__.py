@@ -1,6 +1,6 @@
 """Coupled mode theory for on-channel nonlinear microcavities, after Grigoriev and Biancalana.
 
-Start with `analyse` for a stack of films, or `analyse_mode` for a mode from another solver.
+This package holds the physics. To analyse a cavity of your own, start with `cmttools`.
 Equation numbers are the paper's. These conventions hold throughout:
 
 - Time goes as exp(−iωt), and an index is n + ik with k > 0 for loss.
@@ -16,105 +16,53 @@ Equation numbers are the paper's. These conventions hold throughout:
 - Bad input raises `ValueError`.
 """
 
-from .analysis.analyser import analyse, analyse_file
-from .analysis.own_mode import ModeAnalysis, analyse_mode
-from .analysis.pulses import send_pulse
-from .analysis.result import Analysis, Effects, Pulse, Switching
-from .analysis.tolerances import thickness_spread
-from .files.database import database_material
-from .files.materials import read_material
-from .files.modes import read_mode
-from .files.stacks import read_stack
-from .files.writing import write_stack
-from .films.formula import bragg_defect, from_formula, quarter_wave_layers, thue_morse
-from .films.linear import Spectrum, fields, spectrum
-from .films.material import Material
-from .films.maxwell import Maxwell
-from .films.poles import PoleModel, pole_model
-from .films.profiles import open_cavity, stack_mode
-from .films.resonance import find_resonance, find_resonances, linewidth
-from .films.stack import Heating, Layer, Stack
-from .grids.crystal import Crystal
-from .grids.pillar import Pillar
-from .grids.solver_mode import SolverMode
-from .moved import keep_old_paths as _keep_old_paths
-from .theory.cavity import Cavity
-from .theory.chain import Chain
-from .theory.closed_forms import bragg_Q, bragg_Q_asymptote
-from .theory.dynamics import Trace, simulate
-from .theory.line import NoResonanceError, Resonance
-from .theory.loops import Hysteresis, Jump, Oscillation, Segment, hysteresis
-from .theory.mode import Mode
-from .theory.model import Model, States
-from .theory.open_mode import OpenCavity
-from .theory.stability import classify, eigenvalues
-from .theory.steady import Branch, Points, nonlinear_spectrum, steady_states, turning_points
-from .units import milliwatts
+from . import moved
+from .films.formula import (
+    bragg_defect as bragg_defect,
+    from_formula as from_formula,
+    quarter_wave_layers as quarter_wave_layers,
+    thue_morse as thue_morse,
+)
+from .films.linear import Spectrum as Spectrum, fields as fields, spectrum as spectrum
+from .films.material import Material as Material
+from .films.maxwell import Maxwell as Maxwell
+from .films.poles import PoleModel as PoleModel, pole_model as pole_model
+from .films.profiles import open_cavity as open_cavity, stack_mode as stack_mode
+from .films.resonance import (
+    find_resonance as find_resonance,
+    find_resonances as find_resonances,
+    linewidth as linewidth,
+)
+from .films.stack import Heating as Heating, Layer as Layer, Stack as Stack
+from .grids.crystal import Crystal as Crystal
+from .grids.pillar import Pillar as Pillar
+from .theory.cavity import Cavity as Cavity
+from .theory.chain import Chain as Chain
+from .theory.closed_forms import bragg_Q as bragg_Q, bragg_Q_asymptote as bragg_Q_asymptote
+from .theory.dynamics import Trace as Trace, simulate as simulate
+from .theory.line import NoResonanceError as NoResonanceError, Resonance as Resonance
+from .theory.loops import (
+    Hysteresis as Hysteresis,
+    Jump as Jump,
+    Oscillation as Oscillation,
+    Segment as Segment,
+    hysteresis as hysteresis,
+)
+from .theory.mode import Mode as Mode
+from .theory.model import Model as Model, States as States
+from .theory.open_mode import OpenCavity as OpenCavity
+from .theory.stability import classify as classify, eigenvalues as eigenvalues
+from .theory.steady import (
+    Branch as Branch,
+    Points as Points,
+    nonlinear_spectrum as nonlinear_spectrum,
+    steady_states as steady_states,
+    turning_points as turning_points,
+)
+from .units import milliwatts as milliwatts
 
 __version__ = "0.2.0"
-__all__ = [
-    "Analysis",
-    "Branch",
-    "Cavity",
-    "Chain",
-    "Crystal",
-    "Effects",
-    "Heating",
-    "Hysteresis",
-    "Jump",
-    "Layer",
-    "Material",
-    "Maxwell",
-    "Mode",
-    "ModeAnalysis",
-    "Model",
-    "NoResonanceError",
-    "OpenCavity",
-    "Oscillation",
-    "Pillar",
-    "Points",
-    "PoleModel",
-    "Pulse",
-    "Resonance",
-    "Segment",
-    "SolverMode",
-    "Spectrum",
-    "Stack",
-    "States",
-    "Switching",
-    "Trace",
-    "analyse",
-    "analyse_file",
-    "analyse_mode",
-    "bragg_Q",
-    "bragg_Q_asymptote",
-    "bragg_defect",
-    "classify",
-    "database_material",
-    "eigenvalues",
-    "fields",
-    "find_resonance",
-    "find_resonances",
-    "from_formula",
-    "hysteresis",
-    "linewidth",
-    "milliwatts",
-    "nonlinear_spectrum",
-    "open_cavity",
-    "pole_model",
-    "quarter_wave_layers",
-    "read_material",
-    "read_mode",
-    "read_stack",
-    "send_pulse",
-    "simulate",
-    "spectrum",
-    "stack_mode",
-    "steady_states",
-    "thickness_spread",
-    "thue_morse",
-    "turning_points",
-    "write_stack",
-]
+__all__ = [name for name, thing in vars().items() if callable(thing) and name[0] != "_"]
+__all__ += moved.TOOLS.split()
 
-_keep_old_paths(__name__)
+moved.keep_old_names()

@@ -1,6 +1,6 @@
 """Run the command line as `python -m cmtlib`."""
 
-from .cli import main
+from cmttools.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

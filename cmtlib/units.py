@@ -1,41 +1,55 @@
 """Between a laboratory's nm, ps and mW, and the frequencies and times of the equations."""
 
-from typing import Any
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .validate import Caution, Real, interval, number, positive, warn
 
 LIGHT_NM_PER_PS = 299_792.458
 PHOTON_EV_NM = 1239.841984332  # a photon's energy times its wavelength
 JOULES_PER_EV = 1.602176634e-19
+MISTAKEN = 100  # a frequency so many times the usual one was probably meant as a wavelength
 
 
-def frequencies(owner: Any, omega: Any, wavelength_nm: Any = None) -> Real:
+class Scaled(Protocol):
+    """A stack, model or resonance."""
+
+    @property
+    def reference_nm(self) -> float | None:
+        """The wavelength at which `omega` is 1, if there is one."""
+
+
+def frequencies(
+    owner: Scaled, omega: ArrayLike | None, wavelength_nm: ArrayLike | None = None
+) -> Real:
     """Return the frequencies that a caller gave to a stack or model, in one of the two ways."""
     if (omega is None) == (wavelength_nm is None):
         raise ValueError("give either omega or wavelength_nm")
     if wavelength_nm is not None:
         return reference_nm(owner) / positive("wavelength_nm", wavelength_nm)
     omega = positive("omega", omega)
-    usual = getattr(owner, "omega0", 1 if hasattr(owner, "reference_nm") else np.inf)
-    if omega.size and (first := omega.flat[0]) > 100 * usual:
+    usual = getattr(owner, "omega0", 1.0)
+    if omega.size and omega.flat[0] > MISTAKEN * usual:
         warn(
-            f"omega = {first:g} looks like a wavelength, but it is a frequency, usually near "
-            f"{usual:.3g}; pass wavelength_nm= or between_nm= instead",
+            f"omega = {omega.flat[0]:g} looks like a wavelength, but it is a frequency, usually "
+            f"near {usual:.3g}; pass wavelength_nm= or between_nm= instead",
             Caution,
         )
     return omega
 
 
-def frequency(owner: Any, omega: Any, wavelength_nm: Any = None) -> float:
+def frequency(owner: Scaled, omega: float | None, wavelength_nm: float | None = None) -> float:
     """Return one frequency, as `frequencies` does."""
     if wavelength_nm is not None:
         number("wavelength_nm", wavelength_nm)
     return number("omega", frequencies(owner, omega, wavelength_nm))
 
 
-def band(owner: Any, between: Any, between_nm: Any = None) -> tuple[float, float]:
+def band(
+    owner: Scaled, between: ArrayLike | None, between_nm: ArrayLike | None = None
+) -> tuple[float, float]:
     """Return a rising pair of frequencies, given as frequencies or as wavelengths."""
     if (between is None) == (between_nm is None):
         raise ValueError("give either between or between_nm")
@@ -44,30 +58,27 @@ def band(owner: Any, between: Any, between_nm: Any = None) -> tuple[float, float
     return interval("between", frequencies(owner, interval("between", between)))
 
 
-def reference_nm(owner: Any) -> float:
+def reference_nm(owner: Scaled) -> float:
     """Return the wavelength at which `omega` is 1."""
-    if (reference := getattr(owner, "reference_nm", None)) is None:
+    if owner.reference_nm is None:
         raise ValueError(
-            f"this {type(owner).__name__} has no reference_nm, so it knows neither nm nor ps; "
-            "give it one, or use omega and time"
+            "this model has no reference_nm, so it knows neither nm nor ps; give it one, or use "
+            "omega and time"
         )
-    return reference
+    return owner.reference_nm
 
 
-def time_unit_ps(owner: Any) -> float:
+def time_unit_ps(owner: Scaled) -> float:
     """Return 1/ω_ref in picoseconds."""
     return reference_nm(owner) / (2 * np.pi * LIGHT_NM_PER_PS)
 
 
-def milliwatts(intensity: Any, waist_um: float) -> Any:
-    """Return the power of a Gaussian beam.
+def milliwatts(intensity: ArrayLike, waist_um: float) -> Real:
+    """Return the power in mW of a Gaussian beam.
 
     Args:
         intensity: On the beam's axis, in MW/cm².
         waist_um: The radius at which the intensity has fallen to 1/e².
-
-    Returns:
-        The power in mW.
 
     >>> round(float(milliwatts(1.0, waist_um=5)), 1)
     392.7

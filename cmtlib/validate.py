@@ -3,6 +3,7 @@
 import reprlib
 import sys
 import warnings
+from collections.abc import Callable
 from numbers import Integral
 from typing import Any
 
@@ -11,46 +12,49 @@ from numpy.typing import ArrayLike, NDArray
 
 Real = NDArray[np.floating[Any]]
 Complex = NDArray[Any]  # NumPy's annotations cannot follow arithmetic that mixes real and complex
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Check = Callable[[str, Any], Real]
 
 shown = reprlib.Repr().repr
 
 
-def finite(name: str, value: Any, kinds: str = "iuf") -> Real:
+def finite(name: str, value: object, kinds: str = "iuf") -> Real:
     """Return `value` as an array of finite real numbers, or complex ones if `kinds` has "c"."""
     try:
         array = np.asarray(value)
     except ValueError:  # rows of unequal length
         array = np.asarray(None)
     if array.dtype.kind not in kinds:
-        raise ValueError(
-            f"{name} must be a {'real ' * ('c' not in kinds)}number, got {shown(value)}"
-        )
+        wanted = "a number" if "c" in kinds else "a real number"
+        raise ValueError(f"{name} must be {wanted}, got {shown(value)}")
     array = array.astype(complex if "c" in kinds else float, copy=False)
     return _require(name, array, np.isfinite(array), "finite")
 
 
-def positive(name: str, value: Any) -> Real:
+def positive(name: str, value: object) -> Real:
     """Return `value` as an array of finite numbers above zero."""
     array = finite(name, value)
     return _require(name, array, array > 0, "positive")
 
 
-def nonnegative(name: str, value: Any) -> Real:
+def nonnegative(name: str, value: object) -> Real:
     """Return `value` as an array of finite numbers, none below zero."""
     array = finite(name, value)
     return _require(name, array, array >= 0, "zero or positive")
 
 
-def number(name: str, value: Any, check: Any = finite) -> float:
+def number(name: str, value: object, check: Check = finite) -> float:
     """Return `value` as one number that passes `check`."""
     if isinstance(value, float) and (0 < value < np.inf or (value == 0 and check is not positive)):
         return float(value)  # the common case, quickly
-    if (array := check(name, value)).ndim:
+    array = check(name, value)
+    if array.ndim:
         raise ValueError(f"{name} must be a single number, got {shown(value)}")
     return float(array)
 
 
-def numbers(owner: object, **checks: Any) -> None:
+def numbers(owner: object, **checks: Check) -> None:
     """Replace the named fields of a frozen dataclass by numbers that pass their checks."""
     for name, check in checks.items():
         object.__setattr__(owner, name, number(name, getattr(owner, name), check))
@@ -63,7 +67,7 @@ def whole(name: str, value: int, low: int, high: int) -> int:
     return int(value)
 
 
-def interval(name: str, value: Any) -> tuple[float, float]:
+def interval(name: str, value: object) -> tuple[float, float]:
     """Return two different positive numbers in rising order."""
     ends = positive(name, value)
     if ends.shape != (2,) or ends[0] == ends[1]:
@@ -71,7 +75,7 @@ def interval(name: str, value: Any) -> tuple[float, float]:
     return float(ends.min()), float(ends.max())
 
 
-def instance(name: str, value: Any, kind: type) -> None:
+def instance(name: str, value: object, kind: type) -> None:
     """Require `value` to be a `kind`."""
     if not isinstance(value, kind):
         raise ValueError(f"{name} must be a {kind.__name__}, got {shown(value)}")
@@ -98,15 +102,14 @@ class Caution(UserWarning):
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Issue a warning that points at the caller's line, outside cmtlib."""
-    frame: Any = sys._getframe()
-    level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("cmtlib"):
+    """Issue a warning that points at the caller's line, outside this project's packages."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("cmtlib", "cmttools")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 
 
-def _require(name: str, array: Real, good: NDArray[Any], what: str) -> Real:
+def _require(name: str, array: Real, good: Mask, what: str) -> Real:
     if np.count_nonzero(good) != array.size:
         raise ValueError(f"{name} must be {what}, got {array[~good].flat[0]:g}")
     return array

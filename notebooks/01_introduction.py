@@ -40,8 +40,8 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 from matplotlib.patches import Circle, Rectangle
 
 import cmtlib
+from cmtlib.article import style
 from cmtlib.article.section import Section
-from cmtlib.report import style
 
 section = Section("01_introduction", globals())
 

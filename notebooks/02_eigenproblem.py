@@ -90,9 +90,9 @@ import numpy as np
 from scipy import linalg, optimize
 
 import cmtlib
+from cmtlib.article import style
 from cmtlib.article.section import Section
 from cmtlib.films.profiles import quadrature
-from cmtlib.report import style
 
 section = Section("02_eigenproblem", globals())
 section.define(4, 5, 6, 10, 13)

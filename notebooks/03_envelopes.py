@@ -128,11 +128,9 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 import numpy as np
 
 import cmtlib
-from cmtlib.article import examples
-from cmtlib.article.explorers import mode_explorer
+from cmtlib.article import examples, plots, style
 from cmtlib.article.section import Section
 from cmtlib.films.profiles import quadrature
-from cmtlib.report import plots, style
 
 section = Section("03_envelopes", globals())
 section.define(18, 25, 29, 34, 35, 37, 44, 45)
@@ -696,6 +694,8 @@ for name, matrix, equations in (
 # explorer shows how the mirrors set all of these quantities.
 
 # %%
+from cmttools.explorers import mode_explorer
+
 mode_explorer(periods=periods)
 
 # %% [markdown]

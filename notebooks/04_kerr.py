@@ -74,9 +74,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import cmtlib
-from cmtlib.article import examples
+from cmtlib.article import examples, style
 from cmtlib.article.section import Section
-from cmtlib.report import style
 
 section = Section("04_kerr", globals())
 section.define(57, 61, 72)

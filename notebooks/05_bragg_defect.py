@@ -39,10 +39,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import cmtlib
-from cmtlib.article import examples
-from cmtlib.article.explorers import bistability_explorer
+from cmtlib.article import examples, plots, style
 from cmtlib.article.section import Section
-from cmtlib.report import plots, style
 
 section = Section("05_bragg_defect", globals())
 
@@ -341,6 +339,8 @@ section.close(
 # makes that connection quantitative.
 
 # %%
+from cmttools.explorers import bistability_explorer
+
 bistability_explorer(periods=periods, detuning=detuning, drive=drive)
 
 # %% [markdown]

@@ -29,10 +29,8 @@ from matplotlib.patches import Rectangle
 from numpy.polynomial import Chebyshev
 
 import cmtlib
-from cmtlib.article import examples
-from cmtlib.article.explorers import diode_explorer
+from cmtlib.article import examples, plots, style
 from cmtlib.article.section import Section
-from cmtlib.report import plots, style
 
 section = Section("06_thue_morse", globals())
 
@@ -310,6 +308,8 @@ for segment in window[:1]:
     )
 
 # %%
+from cmttools.explorers import diode_explorer
+
 diode_explorer(omega=omega, incident=incident)
 
 # %% [markdown]

@@ -29,9 +29,8 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 import numpy as np
 
 import cmtlib
-from cmtlib.article import examples
+from cmtlib.article import examples, style
 from cmtlib.article.section import Section
-from cmtlib.report import style
 
 section = Section("07_conclusions", globals())
 

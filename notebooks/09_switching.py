@@ -47,10 +47,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 import cmtlib
-from cmtlib.article import examples, project
-from cmtlib.article.explorers import switching_explorer
+from cmtlib.article import examples, plots, project, style
 from cmtlib.article.section import Section
-from cmtlib.report import plots, style
 
 section = Section("09_switching", globals())
 stack, cavity = examples.bragg(periods)
@@ -492,6 +490,8 @@ section.say(
 )
 
 # %%
+from cmttools.explorers import switching_explorer
+
 switching_explorer(periods=periods, detuning=detuning, link=link, pulsing_detuning=pulsing_detuning)
 
 # %%

@@ -79,13 +79,13 @@ import numpy as np
 from matplotlib.ticker import LogLocator
 
 import cmtlib
-from cmtlib.analysis import default_detuning
-from cmtlib.analysis.drive import tuning_curve
-from cmtlib.analysis.tolerances import spread
-from cmtlib.article import examples, project
-from cmtlib.article.explorers import sandbox_explorer
+import cmttools
+from cmtlib.article import examples, plots, project, style
 from cmtlib.article.section import Section
-from cmtlib.report import panels, plots, style
+from cmttools.analysis.lines import default_detuning
+from cmttools.analysis.tolerances import spread
+from cmttools.analysis.tuning import tuning_curve
+from cmttools.report import panels
 
 section = Section("10_your_cavity", globals())
 
@@ -103,18 +103,18 @@ section.close(
 # ## An example
 #
 # Our example is a polymer film between two unequal oxide mirrors, on glass ([Fig. S9](#fig-s9)).
-# Its stack file is a table with one row for each layer, and `cmtlib.analyse` does the rest. The
+# Its stack file is a table with one row for each layer, and `cmttools.analyse` does the rest. The
 # constants are typical ones, and describe no measured sample.
 
 # %%
-stack = cmtlib.read_stack(project.DATA / "stacks" / stack_name)
-result = cmtlib.analyse(stack, between_nm)
+stack = cmttools.read_stack(project.DATA / "stacks" / stack_name)
+result = cmttools.analyse(stack, between_nm)
 line, cavity = result.nearest, result.cavity
 if not result.forward.cmt:
     raise ValueError(" ".join(result.notes))
 
 
-def one_mode_error(result: cmtlib.Analysis) -> float:
+def one_mode_error(result: cmttools.Analysis) -> float:
     """Return the worst error of Eq. (S8) among the four thresholds."""
     models = result.cavity, result.cavity.reversed()
     ours = np.concatenate([each.switching_intensities(result.omega) for each in models])
@@ -220,11 +220,11 @@ def random_cavity() -> cmtlib.Stack:
     return cmtlib.Stack([*left, spacer, *right], right=rng.uniform(1, 1.8))
 
 
-trials = [cmtlib.analyse(random_cavity(), (680, 720)) for _ in range(30)]
+trials = [cmttools.analyse(random_cavity(), (680, 720)) for _ in range(30)]
 Q, gaps = np.transpose([(t.nearest.Q, one_mode_error(t)) for t in trials])
 absorbed = max(t.cavity.gamma_absorption / t.cavity.gamma for t in trials)
 
-copies = cmtlib.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=40, seed=seed)
+copies = cmttools.thickness_spread(stack, line, error_nm=thickness_error_nm, samples=40, seed=seed)
 detuning = default_detuning(cavity)
 scattered_copies = spread(result, copies, detuning)
 
@@ -334,7 +334,7 @@ quality.yaxis.set_minor_locator(LogLocator(subs=(2, 5)))
 quality.yaxis.set_minor_formatter("{x:g}")
 
 pair = [cmtlib.Layer(118.2, 2.25, 1e-8), cmtlib.Layer(183.4, 1.45)]
-backed = cmtlib.analyse(
+backed = cmttools.analyse(
     cmtlib.Stack([*pair * 5, pair[0], cmtlib.Layer(1650, 1.6, 1e-5)], right=0.26 + 7j), (1030, 1100)
 )
 panels.draw_loops(echo, backed)
@@ -357,6 +357,8 @@ section.close("Behind an opaque mirror, CMT gives both thresholds", backed.forwa
 # of your file.
 
 # %%
+from cmttools.explorers import sandbox_explorer
+
 sandbox_explorer(stack_name, between_nm)
 
 # %%

@@ -57,11 +57,10 @@ from matplotlib.patches import Circle
 from scipy.interpolate import CubicSpline
 
 import cmtlib
-from cmtlib.article import project
+from cmtlib.article import plots, project, style
 from cmtlib.article.section import Section
 from cmtlib.grids.fdfd import Scatterer
 from cmtlib.grids.lattice import bands, rod_fraction
-from cmtlib.report import plots, style
 
 section = Section("11_crystal", globals())
 if min(barriers) < 2:

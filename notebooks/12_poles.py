@@ -78,9 +78,9 @@ from scipy.interpolate import RectBivariateSpline
 from scipy.ndimage import gaussian_filter
 
 import cmtlib
-from cmtlib.article import examples
+import cmttools
+from cmtlib.article import examples, plots, style
 from cmtlib.article.section import Section
-from cmtlib.report import plots, style
 
 section = Section("12_poles", globals())
 
@@ -167,7 +167,7 @@ for pair, first, marker in (("HL", 5, "o"), ("LH", 7, "^")):
     trend.loglog(Q, paper, marker=marker, color=style.ORANGE, label=f"paper, {pair}")
     trend.loglog(Q, ours, marker=marker, color=style.BLUE, label=f"poles, {pair}")
 rng = np.random.default_rng(seed)
-trials = [cmtlib.analyse(examples.random_cavity(rng), (680, 720)) for _ in range(16)]
+trials = [cmttools.analyse(examples.random_cavity(rng), (680, 720)) for _ in range(16)]
 gaps = np.array(
     [
         (t.line.Q, max(t.forward.gap, t.backward.gap))

@@ -81,14 +81,15 @@ from dataclasses import replace
 import numpy as np
 
 import cmtlib
-from cmtlib.analysis.pulses import least_switching_peak
-from cmtlib.article import examples, project
+import cmttools
+from cmtlib.article import examples, project, style
 from cmtlib.article.section import Section
-from cmtlib.report import panels, style
+from cmttools.analysis.pulses import least_switching_peak
+from cmttools.report import panels
 
 section = Section("13_laboratory", globals())
 
-silicon = cmtlib.read_stack(project.DATA / "stacks" / "silicon_1550.csv")
+silicon = cmttools.read_stack(project.DATA / "stacks" / "silicon_1550.csv")
 line = cmtlib.find_resonance(silicon, between_nm=(1520, 1580))
 
 
@@ -106,7 +107,7 @@ cases = {
     "+ heat": (replace(silicon, heating=cmtlib.Heating(waist_um, conductivity)), -detuning),
 }
 results = {
-    name: cmtlib.analyse(
+    name: cmttools.analyse(
         stack, (1520, 1580), stack.reference_nm / (line.pole.real + delta * line.gamma)
     )
     for name, (stack, delta) in cases.items()
@@ -124,7 +125,7 @@ rows = [
 ]
 for ax, (name, result) in zip(axes, results.items(), strict=True):
     side = result.forward
-    panels.draw_loops(ax, replace(result, backward=cmtlib.Switching()))
+    panels.draw_loops(ax, replace(result, backward=cmttools.Switching()))
     ax.get_legend().remove()
     style.caption(ax, name)
     power = ", ".join(f"{each:,.0f}" for each in cmtlib.milliwatts(side.maxwell[:1], waist_um))
@@ -229,7 +230,7 @@ cooled = replace(
     silicon, heating=cmtlib.Heating(waist_um, pulsing_conductivity, pulsing_diffusivity)
 )
 omega = line.pole.real - 3 * line.gamma
-result = cmtlib.analyse(cooled, (1520, 1580), cooled.reference_nm / omega)
+result = cmttools.analyse(cooled, (1520, 1580), cooled.reference_nm / omega)
 light = 2 * max(result.forward.maxwell, default=0.3)
 time_ps = np.linspace(0, 4 * cooled.heating.time_ps, 4001)
 run = cmtlib.simulate(result.model, omega, time_ps=time_ps, left=np.sqrt(light), rtol=1e-4)
@@ -271,10 +272,10 @@ lossy = [
     for each in paper.layers
 ]
 beam = cmtlib.Heating(50, 1.4)
-kerr = cmtlib.analyse(cmtlib.Stack(lossy), (690, 710)).forward
+kerr = cmttools.analyse(cmtlib.Stack(lossy), (690, 710)).forward
 incident, output, reflected = kerr.loop.model.states(kerr.loop.omega, kerr.loop.fold_levels[1])
 rise = (incident - output - reflected) * beam.kelvin_per_intensity
-warm = cmtlib.analyse(cmtlib.Stack(lossy, heating=beam), (690, 710))
+warm = cmttools.analyse(cmtlib.Stack(lossy, heating=beam), (690, 710))
 section.say(
     "Holding the bright state at the Kerr threshold takes "
     f"{cmtlib.milliwatts(incident, 50) / 1e3:.1f} W, and would warm the film by {rise:,.0f} K. It "

@@ -60,9 +60,9 @@ from matplotlib.colors import SymLogNorm
 from matplotlib.patches import Rectangle
 
 import cmtlib
-from cmtlib.article import project
+import cmttools
+from cmtlib.article import plots, project, style
 from cmtlib.article.section import Section
-from cmtlib.report import plots, style
 
 section = Section("14_pillar", globals())
 
@@ -297,7 +297,7 @@ section.say(
 # exports it, for a wavelength of 1 µm.
 
 # %%
-theirs = cmtlib.analyse_mode(project.DATA / "meep" / "pillar_mode.npz")
+theirs = cmttools.analyse_mode(project.DATA / "meep" / "pillar_mode.npz")
 finest = grids[2 * resolution]["cavity"]
 # The export says nothing of the ports, so we compare P₀Q² over the output's share.
 ours = (

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from cmtlib import Layer, Stack
+from tests.copies import Copy
 
 
 @pytest.fixture(params=range(8))
@@ -22,3 +23,8 @@ def random_stack(rng):
         for _ in range(rng.integers(1, 13))
     ]
     return Stack(layers, *rng.uniform(1, 2, 2))
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return Copy(tmp_path / "project")

@@ -58,12 +58,15 @@ FAULTS = [
     ),
     ([33], CAVITY, "(omega - self.omega0) / self.gamma", "(self.omega0 - omega) / self.gamma"),
     ([38], OWN, "basis = psi_A, 1j * psi_B", "basis = psi_A, psi_B"),
-    ([46], NETWORK, "emission=[[1, -1], [1, 1]]", "emission=[[1, 1], [1, -1]]"),
+    ([46], CAVITY, "emission=np.array([[1, -1], [1, 1]])", "emission=np.array([[1, 1], [1, -1]])"),
     ([47], OWN, "2 * (B - u_in + v_in)", "2 * (B - u_in - v_in)"),
     ([48], OWN, "2 * (A - u_in - v_in)", "(A - u_in - v_in)"),
-    ([49], NETWORK, "inertia=[(1 + g) / 2,", "inertia=[1.0,"),
+    ([49], CAVITY, "inertia=np.array([(1 + self.g) / 2,", "inertia=np.array([1.0,"),
     ([49], CAVITY, "0.5j * (1 + self.g) * delta", "0.5j * delta"),
-    *(([50], NETWORK, "(1 - g) / 2]", f"{factor} * (1 - g) / 2]") for factor in (1e-9, 1.5, 2)),
+    *(
+        ([50], CAVITY, "(1 - self.g) / 2]", f"{factor} * (1 - self.g) / 2]")
+        for factor in (1e-9, 1.5, 2)
+    ),
     ([52, 53, 69], CAVITY, "_symmetric(self.parity * 1j", "_symmetric(-self.parity * 1j"),
     ([54, 55], CAVITY, "return 1 if self.g >= 0 else -1", "return 1"),
     (
@@ -75,7 +78,7 @@ FAULTS = [
     ([58], OWN, "eps_K / 4 * amplitude**3", "eps_K / 3 * amplitude**3"),
     ([59], OWN, "eps + 3 / 4 * eps_K", "eps + eps_K"),
     ([60], OWN, "delta_rho = 3 / 4 *", "delta_rho = 1 / 2 *"),
-    ([62, 63], NETWORK, "[0, 1j, 1j, -1j]", "[0, 1j, 1, -1]"),  # the sign of phase conjugation
+    ([62, 63], CAVITY, "[0, 1j, 1j, -1j]", "[0, 1j, 1, -1]"),  # the sign of phase conjugation
     ([64, 65, 67], CAVITY, "np.array([1 / self.I0])", "np.array([1.05 / self.I0])"),
     (
         [66],
@@ -83,7 +86,7 @@ FAULTS = [
         'self.E.real ** whole("p", p, 0, 4)',
         'abs(self.E.real) ** (0.9 * whole("p", p, 0, 4))',
     ),
-    ([68], NETWORK, "direct=[[-r, 0],", "direct=[[r, 0],"),
+    ([68], NETWORK, "direct=np.array([[-r, 0],", "direct=np.array([[r, 0],"),
     ([70], CAVITY, "[1, 2 * delta, 1 + delta**2, -kerr]", "[1, 2 * delta, delta**2, -kerr]"),
     ([71], CAVITY, "output * (1 + self.detuning", "output * (1.02 + self.detuning"),
     ([73], CAVITY, "[[1, sign], [-sign, -1]]", "[[1, sign], [sign, -1]]"),
@@ -96,7 +99,7 @@ FAULTS = [
     ),
     ([77, 80], MODE, "self.wavenumber * self.norm / 2", "self.wavenumber * self.norm / 2.01"),
     ([78], MARCH, "push = -1j *", "push = -1.01j *"),
-    ([79], "cmtlib/films/medium.py", "return 2 * index.real**2 *", "return 2 * index.real *"),
+    ([79], "cmtlib/theory/matter.py", "(n**2 * strength)", "(n * strength)"),
     ([81, 82], OWN, "-1j * np.sin(xi) / n], [-1j * n", "1j * np.sin(xi) / n], [1j * n"),
     ([83], OWN, "[n_H / n_L, n_L / n_H]", "[n_L / n_H, n_H / n_L]"),
     ([84], OWN, "n_H + n_H**2 / n_L", "n_H + n_H / n_L"),
@@ -135,7 +138,7 @@ def target(number, path):
 def caught(number, path, old, new):
     home, path = target(number, path)
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("cmtlib", "data", "notebooks"):
+        for name in ("cmtlib", "cmttools", "data", "notebooks"):
             shutil.copytree(
                 project.ROOT / name, Path(folder, name), ignore=shutil.ignore_patterns("*.ipynb")
             )

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from numpy.testing import assert_allclose
 
-from cmtlib.cli import main
+from cmttools.cli import main
 
 CASES = Path(__file__).parent / "cases"
 POLYMER = str(CASES / "polymer_on_glass.csv")

@@ -1,4 +1,4 @@
-"""Programs and files from version 0.1 keep working."""
+"""Programs and files from every release keep working."""
 
 import inspect
 import json
@@ -9,19 +9,24 @@ from functools import reduce
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import cmtlib
 from cmtlib.article import project
 from cmtlib.cli import main
+from docs.article import recipes
 
 HERE = Path(__file__).parent / "released"
-RELEASED = json.loads((HERE / "interface.json").read_text())
+RELEASES = [json.loads(path.read_text()) for path in sorted(HERE.glob("interface_*.json"))]
+NAMES = [(module, names) for release in RELEASES for module, names in release["names"].items()]
+pytestmark = pytest.mark.filterwarnings("error")
 
 
-@pytest.mark.parametrize("module", RELEASED["names"])
-def test_every_public_name_keeps_its_path_and_its_arguments(module):
-    for name, arguments in RELEASED["names"][module].items():
+@pytest.mark.parametrize(("module", "names"), NAMES, ids=[module for module, _ in NAMES])
+def test_every_public_name_keeps_its_path_and_its_arguments(module, names):
+    assert import_module(module).__name__ == module
+    for name, arguments in names.items():
         thing = reduce(getattr, name.split("."), import_module(module))
         if arguments and not getattr(thing, "_is_protocol", False):
             positional, _, keywords = (part.split() for part in arguments.partition("*"))
@@ -44,41 +49,63 @@ def test_old_imports_work_in_a_fresh_interpreter_and_shadow_no_function():
 
 
 def test_notebook_parameters_and_make_targets_remain():
-    for name, parameters in RELEASED["notebooks"].items():
-        assert set(parameters) <= set(project.parameters(name))
+    for release in RELEASES:
+        for name, parameters in release["notebooks"].items():
+            assert set(parameters) <= set(project.parameters(name))
     targets = re.findall(r"(?m)^([a-z-]+):", (project.ROOT / "Makefile").read_text())
-    assert {
-        "help",
-        "setup",
-        "reproduce",
-        "test",
-        "lint",
-        "article",
-        "lab",
-        "explore",
-        "cavity",
-        "test-browser",
-        "bench",
-        "crosscheck",
-        "clean",
-    } <= set(targets)
+    released = "help setup reproduce test lint article lab explore cavity test-browser bench"
+    assert {*released.split(), "crosscheck", "clean", "restore", "faults"} <= set(targets)
 
 
-@pytest.mark.parametrize("name", ["polymer_1064", "semiconductor_910", "dispersive_800"])
-def test_the_examples_give_the_released_results(name, capsys):
+def test_the_released_cookbook_runs_unchanged(tmp_path, monkeypatch):
+    (tmp_path / "data").symlink_to(project.DATA)
+    (tmp_path / "build").mkdir()
+    monkeypatch.chdir(tmp_path)
+    assert len(recipes.run(tmp_path, HERE / "cookbook.md")) == 9
+
+
+def test_old_modules_run_as_scripts_and_old_helpers_give_their_values(copy):
+    assert copy.run("cmtlib.article.experiments") == (
+        0,
+        "Every notebook has the paper's parameters.\n",
+    )
+    chain = cmtlib.Chain([cmtlib.Cavity(1, 1e-3, 2, 0.9, (1.0, 0.1, 0.01))] * 2, [0.3])
+    z = np.array([1, 0.3j, -0.5, 0.2 + 0.1j])
+    network, equations = cmtlib.network.assemble(chain, two_mode=True), chain.equations(0.999, True)
+    rate = equations.rate(z.view(float), [0, 0]).view(complex)
+    assert network.linear(0.999) @ z + network.nonlinear(z) == pytest.approx(rate)
+    html = cmtlib.report.html
+    page = html.document("<a>", [html.table([["x"], ["<b>"]]), html.text("p", "&")])
+    assert all(
+        part in page for part in ("<title>&lt;a&gt;", "<td>&lt;b&gt;", "&amp;</p>", "body {")
+    )
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(set(HERE.glob("*.json")) - set(HERE.glob("interface*"))),
+    ids=lambda path: path.stem,
+)
+def test_the_examples_give_the_released_results(path, capsys):
     def compare(old, new, key=""):
         if isinstance(old, dict):
-            for each in old.keys() - {"notes", "gap"}:
+            for each in old.keys() - {"notes", "warnings", "gap"}:
                 compare(old[each], new[each], each)
         elif isinstance(old, list):
             assert len(old) == len(new), key
             for a, b in zip(old, new, strict=True):
                 compare(a, b, key)
+        elif not isinstance(old, float):
+            assert new == old, key
         else:  # `cmt` has gained a linear background
             assert new == pytest.approx(old, rel=0.01 if key == "cmt" else 1e-5), key
 
-    assert main(["analyse", str(project.DATA / "stacks" / f"{name}.csv"), "--json"]) == 0
-    compare(json.loads((HERE / f"{name}.json").read_text()), json.loads(capsys.readouterr().out))
+    old = json.loads(path.read_text())
+    beam = ["--waist-um", "20", "--conductivity", "1.4"] if "beam" in old else []
+    assert (
+        main(["analyse", str(project.DATA / "stacks" / f"{path.stem}.csv"), *beam, "--json"]) == 0
+    )
+    compare(old, json.loads(capsys.readouterr().out))
 
 
 def test_a_model_with_one_method_still_works_and_says_that_it_cannot_judge():

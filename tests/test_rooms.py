@@ -4,57 +4,67 @@ import ast
 import dataclasses
 import inspect
 import pkgutil
+import re
 import subprocess
 import sys
-from pathlib import Path
+from importlib.util import resolve_name
 
 import pytest
 
 import cmtlib
+import cmttools
+from cmtlib.article.project import ROOT, sections, source
 
-ROOT = Path(cmtlib.__file__).parent
 ROOMS = [
-    "validate",
-    "moved",
-    "units",
-    "theory",
-    "films",
-    "grids",
-    "files",
-    "analysis",
-    "report",
-    "article",
-    "cli",
+    *(f"cmtlib.{name}" for name in ("validate", "units", "theory", "films", "grids", "article")),
+    *(
+        f"cmttools.{name}"
+        for name in ("modes", "files", "analysis", "report", "publish", "explorers", "cli")
+    ),
 ]
+
+
+def loaded_by(code):
+    code += "\nimport sys; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
 
 
 @pytest.mark.parametrize("room", ROOMS)
 def test_a_room_imports_only_those_below_it(room):
-    for path in [*ROOT.glob(f"{room}.py"), *ROOT.glob(f"{room}/**/*.py")]:
-        package = path.relative_to(ROOT).parts[:-1]
+    folder = ROOT / room.replace(".", "/")
+    paths = list(folder.rglob("*.py")) or [folder.with_suffix(".py")]
+    for path in paths:
+        package = ".".join(path.relative_to(ROOT).parts[:-1])
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                start = package[: len(package) - node.level + 1]
-                target = [*start, *(node.module or node.names[0].name).split(".")][0]
-                assert ROOMS.index(target) <= ROOMS.index(room), (path, target)
-            elif isinstance(node, ast.Import | ast.ImportFrom):
-                name = getattr(node, "module", None) or node.names[0].name
-                assert not name.startswith("cmtlib"), path
+            if isinstance(node, ast.ImportFrom):
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                target = ".".join([*module.split("."), node.names[0].name][:2])
+                if target.startswith("cmt") and target != "cmtlib.moved":
+                    assert ROOMS.index(target) <= ROOMS.index(room), (path, target)
 
 
-def test_the_command_line_loads_no_presentation():
-    code = "import sys, cmtlib.cli; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    heavy = (
-        "matplotlib IPython ipywidgets papermill nbformat refractiveindex openpyxl cmtlib.article"
-    )
-    assert "scipy" in loaded and not set(heavy.split()) & set(loaded)
+def test_the_library_loads_no_tool_and_the_command_no_presentation():
+    heavy = {"matplotlib", "IPython", "ipywidgets", "papermill", "nbformat", "jinja2"}
+    readers = {"refractiveindex", "openpyxl", "h5py", "yaml"}
+    library, command = loaded_by("import cmtlib"), loaded_by("import cmttools.cli")
+    assert "scipy" in library and not library & {"cmttools", *heavy, *readers}
+    assert not command & {*heavy, *readers}
 
 
-def test_no_module_is_shadowed_and_nothing_asks_what_a_model_is():
-    assert not {each.name for each in pkgutil.iter_modules([str(ROOT)])} & set(cmtlib.__all__)
-    for name in ("model", "survey", "steady", "stability", "loops", "dynamics"):
-        assert "isinstance" not in (ROOT / "theory" / f"{name}.py").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", sections()[:8])
+def test_the_papers_own_sections_need_the_tools_only_to_show_an_explorer(name):
+    for cell in source(name).split("\n# %%"):
+        if "cmttools" in cell and not cell.startswith(" [markdown]"):
+            assert re.fullmatch(r"\s*from cmttools.explorers import (\w+)\s+\1\(.*\)\s*", cell)
+    used = set(re.findall(r"(?m)^[^#]*?\bcmtlib\.(\w+)\(", source(name)))
+    assert not used & set(cmttools.__all__)
+
+
+def test_no_module_is_shadowed_and_only_the_adapter_asks_what_a_model_can_do():
+    assert not {each.name for each in pkgutil.iter_modules(cmtlib.__path__)} & set(cmtlib.__all__)
+    paths = [*ROOT.glob("cmtlib/*/*.py"), *ROOT.glob("cmttools/analysis/*.py")]
+    asking = [path.name for path in paths if "hasattr" in path.read_text(encoding="utf-8")]
+    assert asking == ["model.py"]
 
 
 @pytest.mark.parametrize("name", cmtlib.__all__)

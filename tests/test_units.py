@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import cmtlib
+import cmttools
 from cmtlib import Cavity, Chain, Layer, Maxwell, Stack
 
 STACK = cmtlib.from_formula("(HL)^6(LH)^6")
@@ -66,8 +67,8 @@ def test_a_wavelength_in_place_of_omega_draws_a_warning_at_the_callers_line(call
         lambda: Layer(1, 1.5, None),
         lambda: Stack(5),
         lambda: Stack.from_lists([1, 2, 1], [np.inf, 5]),
-        lambda: cmtlib.analyse("file.csv"),
-        lambda: cmtlib.read_stack(None),
+        lambda: cmttools.analyse("file.csv"),
+        lambda: cmttools.read_stack(None),
         lambda: cmtlib.from_formula("HL", [1]),
         lambda: cmtlib.bragg_Q(3, n_outer=[1, 2], n_inner=2),
         lambda: cmtlib.open_cavity(STACK, 1.0),
@@ -84,7 +85,11 @@ def test_a_wrong_type_or_shape_is_our_own_error(call):
 
 @pytest.mark.parametrize(
     "use",
-    [cmtlib.open_cavity, cmtlib.linewidth, lambda s, r: cmtlib.thickness_spread(s, r, error_nm=1)],
+    [
+        cmtlib.open_cavity,
+        cmtlib.linewidth,
+        lambda s, r: cmttools.thickness_spread(s, r, error_nm=1),
+    ],
 )
 @pytest.mark.parametrize("other", [cmtlib.from_formula("(HL)^7(LH)^7"), STACK.tilted(5, "s")])
 def test_another_stacks_resonance_is_refused(use, other):

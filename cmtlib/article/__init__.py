@@ -1,5 +1,5 @@
-"""What the notebooks need: their ledger, the runner, the printed values and the explorers."""
+"""What a notebook needs: its ledger, the printed values, the paper's examples, plots and style."""
 
-from ..moved import keep_old_paths
+from ..moved import forward
 
-keep_old_paths(__name__)
+forward(globals(), __name__)

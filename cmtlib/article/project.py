@@ -2,6 +2,7 @@
 
 import ast
 import json
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,13 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from ..files.writing import write  # noqa: F401
-
 _PACKAGE = Path(__file__).resolve().parents[1]
 INSTALLED = (_PACKAGE / "bundle" / "notebooks").is_dir()
 ROOT = _PACKAGE / "bundle" if INSTALLED else _PACKAGE.parent
 NOTEBOOKS = ROOT / "notebooks"
 DATA = ROOT / "data"
+
+
+def write(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step, so that no reader ever sees half of it."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name[:100]}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def sections() -> list[str]:
@@ -47,9 +58,9 @@ def anchors() -> dict[str, str]:
 def parameters(section: str) -> dict[str, Any]:
     """Return the paper's parameters of a notebook. They are stored apart, as readers edit it."""
     paper = json.loads((DATA / "parameters.json").read_text(encoding="utf-8"))
-    return (
-        {**paper[section], "output_dir": ""} if section in paper else assignments(source(section))
-    )
+    if section not in paper:
+        return assignments(source(section))
+    return {**paper[section], "output_dir": ""}
 
 
 def assignments(script: str) -> dict[str, Any]:

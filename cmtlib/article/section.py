@@ -90,9 +90,8 @@ class Section:
     def record(self, values: Mapping[str, ArrayLike], digits: int = 7) -> None:
         """Store numbers, rounded to `digits`, and compare those that the paper prints."""
         entries = printed() if self.judged else {}
-        if anchors := "".join(
-            f'<a id="{value_anchor(key)}"></a>' for key in values if key in entries
-        ):
+        anchors = "".join(f'<a id="{value_anchor(key)}"></a>' for key in values if key in entries)
+        if anchors:
             self.say(anchors)  # the report links each printed number to the cell that computes it
         for key, value in values.items():
             rounded = [float(f"{each:.{digits}g}") for each in np.ravel(value)]

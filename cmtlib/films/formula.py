@@ -15,15 +15,12 @@ _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 def quarter_wave_layers(
     *, n_H: float = N_H, n_L: float = N_L, wavelength_nm: float = QUARTER_WAVE_NM
 ) -> dict[str, Layer]:
-    """Return the layers H and L of Eq. 74. The defaults, and both n₂, are the paper's.
+    """Return the layers "H" and "L" of Eq. 74. The defaults, and both n₂, are the paper's.
 
     Args:
         n_H: The index of H.
         n_L: The index of L.
         wavelength_nm: Where each layer is a quarter wave thick.
-
-    Returns:
-        The two layers, by their letters.
 
     >>> round(quarter_wave_layers(n_H=2.5)["H"].thickness_nm, 6)
     70.0
@@ -48,9 +45,6 @@ def from_formula(
         layers: The layer that each symbol stands for; by default the paper's H and L.
         reference_nm: The wavelength at which `omega` is 1.
 
-    Returns:
-        The stack.
-
     >>> "".join(layer.name for layer in from_formula("(HL)^2 H^2").layers)
     'HLHLHH'
     """
@@ -67,9 +61,6 @@ def bragg_defect(periods: int, pair: str = "HL") -> str:
         periods: The number of periods in each mirror.
         pair: One period of the first mirror.
 
-    Returns:
-        A formula for `from_formula`.
-
     >>> bragg_defect(8, "LH")
     '(LH)^8(HL)^8'
     """
@@ -79,13 +70,10 @@ def bragg_defect(periods: int, pair: str = "HL") -> str:
 
 
 def thue_morse(generation: int) -> str:
-    """Return the word that L → LH, H → HL makes from L.
+    """Return the formula that L → LH, H → HL makes from L: 2 ** generation letters.
 
     Args:
         generation: How many times to substitute.
-
-    Returns:
-        A formula of 2 ** generation letters.
 
     >>> thue_morse(3)
     'LHHLHLLH'

@@ -13,11 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..theory.model import OPAQUE
 from ..units import frequencies, frequency
 from ..validate import Complex, Real, finite, instance
 from .stack import Stack
 
 BLOCK = 5000  # frequencies handled at once: the working set stays in the processor's cache
+GRAZING = 1e-6  # the cosine of the angle at which no more light enters
+RESCALE = 32  # layers after which the fields' growth is moved into the logarithm
 
 
 @dataclass(frozen=True)
@@ -46,15 +49,12 @@ class Spectrum:
 def spectrum(
     stack: Stack, omega: ArrayLike | None = None, *, wavelength_nm: ArrayLike | None = None
 ) -> Spectrum:
-    """Return the reflection and transmission of a stack.
+    """Return the reflection and transmission of a stack, in the shape of the frequencies.
 
     Args:
         stack: The stack, at its own angle and polarisation.
         omega: Frequencies, in units of 2πc / ``stack.reference_nm``.
         wavelength_nm: Vacuum wavelengths, in place of `omega`.
-
-    Returns:
-        Amplitudes and powers, in the shape of the frequencies.
 
     >>> from cmtlib import Layer
     >>> round(float(spectrum(Stack([Layer(500, 1.46)]), wavelength_nm=600).T), 6)
@@ -81,7 +81,7 @@ def fields(
     wavelength_nm: float | None = None,
     normal: bool = False,
 ) -> tuple[Complex, ...]:
-    """Return the fields for unit intensity incident from the left.
+    """Return E and H along the films, for unit intensity n∣E∣² incident from the left.
 
     Args:
         stack: The stack, at its own angle and polarisation.
@@ -89,9 +89,6 @@ def fields(
         x_nm: Positions, from the first interface. They may lie outside the stack.
         wavelength_nm: In place of `omega`.
         normal: Also return the electric field across the films, which is zero except in p.
-
-    Returns:
-        E and H along the films, in units where the intensity is n∣E∣².
 
     >>> E, H = fields(Stack([], right=3.0), 1.0, [0.0])
     >>> float(E[0].real), float(H[0].real)
@@ -114,12 +111,25 @@ def normal_field(stack: Stack, omega: complex, x_nm: Real, H: Complex) -> Comple
 
 def entrance(stack: Stack, omega: Any) -> tuple[Any, Any]:
     """Return the incident intensity for E = 1 along the films, and the cosine of the angle."""
-    index = stack.index(stack.left, omega)
-    wave = stack.wave(index, omega)
-    if not np.all(wave.q.real > 1e-6 * index.real):
+    cosine = stack.cosine(omega)
+    if not np.all(cosine > GRAZING):
         raise ValueError("light cannot enter from this side: at this angle the wave is evanescent")
-    cosine = wave.q.real / index.real
-    return wave.admittance.real / cosine, cosine
+    return stack.admittance(stack.left, omega).real / cosine, cosine
+
+
+def exit_scales(stack: Stack, omega: Real) -> tuple[Real, Real]:
+    """Return ln of the output, and ln of the level, for E = 1 at the exit.
+
+    The level of a stack is its output. Where it is opaque, the level is the input that would give
+    the same field at the back if the stack were linear.
+    """
+    incident, _, growth = left_waves(stack, omega.squeeze())
+    intensity, cosine = entrance(stack, omega)
+    flux = abs(stack.admittance(stack.right, omega).real) + np.zeros(omega.shape)
+    with np.errstate(divide="ignore"):
+        output = np.log(flux / cosine)
+    needed = np.log(intensity * abs(incident) ** 2) + 2 * growth
+    return output, np.where(output - needed < np.log(OPAQUE), needed, output)
 
 
 def regions(stack: Stack, omega: complex) -> Complex:
@@ -192,7 +202,7 @@ def interfaces(stack: Stack, omega: Any) -> Iterator[tuple[Any, Any, Any]]:
         E, H = cos * E + upper * H, lower * E + cos * H
         if isinstance(extra, np.ndarray) or extra:
             growth = growth + extra
-        if count % 32 == 0:
+        if count % RESCALE == 0:
             size = abs(E) + abs(H)
             E, H, growth = E * (1 / size), H * (1 / size), growth + np.log(size)
         yield E, H, growth

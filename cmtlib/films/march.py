@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from ..theory.response import Response
 from ..validate import Complex, Real
-from .linear import layer_matrix
-from .medium import MAX_KERR, NODES, STAGES, STEP, WEIGHTS, Mesh, kerr_coefficient
-from .stack import Layer, Stack
+from .linear import RESCALE, layer_matrix
+from .medium import MAX_KERR, NODES, STAGES, STEP, WEIGHTS, Mesh, layer_response
+from .stack import Layer, Stack, Wave
 
 _INTEGRALS = legendre.legint(np.linalg.inv(legendre.legvander(2 * NODES - 1, STAGES - 1)), lbnd=-1)
 
@@ -30,6 +31,10 @@ _DEPTHS = np.append(1 - NODES, 1)
 _TABLEAU = partial_weights(NODES)[::-1, ::-1]
 
 
+#: For each step of a march: its layer, the fields and the growth at its start, and its P.
+Log = list[tuple[Layer, Complex, Real, Complex | None]]
+
+
 class Step(NamedTuple):
     """One step of a layer, for G frequencies. E has C components at each of S Gauss points."""
 
@@ -41,15 +46,14 @@ class Step(NamedTuple):
     emit: Any = None  #: (G, 2, CS): the same at its end, with the weights
 
 
-def matrices(stack: Stack, wave: Any, omega: Any, depth_nm: Any) -> tuple[Complex, Any]:
+def matrices(stack: Stack, wave: Wave, omega: Real | float, depth_nm: Real) -> tuple[Complex, Real]:
     """Return the layer matrices over exp(growth), and the growth."""
-    cos, upper, lower, growth = layer_matrix(
-        wave.q, stack.wavenumber(omega) * depth_nm, wave.admittance
-    )
+    phase = stack.wavenumber(omega) * depth_nm
+    cos, upper, lower, growth = layer_matrix(wave.q, phase, wave.admittance)
     return np.stack([cos, upper, lower, cos], axis=-1).reshape(*cos.shape, 2, 2), growth
 
 
-def step_of(stack: Stack, layer: Layer, count: int, omega: Any) -> Step:
+def step_of(stack: Stack, layer: Layer, count: int, omega: Real) -> Step:
     """Return one of a layer's `count` steps, or the whole of a passive layer if that is 0."""
     omega, width_nm = omega[:, None], layer.thickness_nm / max(count, 1)
     index = stack.index(layer.index, omega)
@@ -63,33 +67,34 @@ def step_of(stack: Stack, layer: Layer, count: int, omega: Any) -> Step:
     # P along the films drives H, and P across them drives E. The inverse of M carries that back.
     sample, inject = M[:, :, 0], push * np.stack([-M[..., 0, 1], M[..., 0, 0]], axis=1)
     if wave.normal is None:
-        return Step(
-            across, total, sample, inject, sample @ inject * _TABLEAU, across @ inject * WEIGHTS
-        )
+        kernel = sample @ inject * _TABLEAU
+        return Step(across, total, sample, inject, kernel, across @ inject * WEIGHTS)
     normal = np.reshape(wave.normal, (-1, 1, 1))
     sample = np.concatenate([sample, normal * M[:, :, 1]], axis=1)
-    inject = np.concatenate(
-        [inject, push * normal * np.stack([-M[..., 0, 0], M[..., 1, 0]], axis=1)], axis=2
-    )
+    by_normal = push * normal * np.stack([-M[..., 0, 0], M[..., 1, 0]], axis=1)
+    inject = np.concatenate([inject, by_normal], axis=2)
     own = np.diag(np.repeat([0, 1], STAGES)) / np.reshape(index**2, (-1, 1, 1))  # D is continuous
     kernel = sample @ inject * np.tile(_TABLEAU, (2, 2)) - own
     return Step(across, total, sample, inject, kernel, across @ inject * np.tile(WEIGHTS, 2))
 
 
 def march(
-    grid: Mesh, omega: Any, start: Complex, polarise: Callable[..., Complex], log: Any = None
+    grid: Mesh,
+    omega: Complex,
+    start: Complex,
+    polarise: Callable[..., Complex],
+    log: Log | None = None,
 ) -> tuple[Complex, Real]:
     """Carry `start`, (E, H) of shape (G, 2, N), to the entrance; return it, and its growth.
 
     `polarise(step, layer, points, E, growth)` returns P from the linear part of the field at a
-    step's `points` of the mesh. A list `log` receives (layer, fields, growth, P) for each step.
+    step's `points` of the mesh.
     """
     stack = grid.stack
     step_for = lru_cache(8)(lambda layer, count: step_of(stack, layer, count, omega))
     fields, growth, end = start, np.zeros((len(start), 1, 1)), grid.x_nm.size
-    for done, (layer, count) in enumerate(
-        zip(stack.layers[::-1], grid.steps[::-1].tolist(), strict=True)
-    ):
+    backwards = zip(stack.layers[::-1], grid.steps[::-1].tolist(), strict=True)
+    for done, (layer, count) in enumerate(backwards, start=1):
         step = step_for(layer, count)
         for _ in range(count or 1):
             P, after = None, step.across @ fields
@@ -100,7 +105,7 @@ def march(
             if log is not None:
                 log.append((layer, fields, growth, P))
             fields, growth = after, growth if step.growth is None else growth + step.growth
-        if done % 32 == 31:
+        if done % RESCALE == 0:
             size = abs(fields[..., :1]).sum(axis=1, keepdims=True)
             size = np.where((size > 1e30) & (size < np.inf), size, 1)
             fields, growth = fields / size, growth + np.log(size)
@@ -131,53 +136,57 @@ class Shot(NamedTuple):
     fields: Complex  #: (G, 2, N): E and H at the entrance, over exp(size)
     size: Real  #: (G, 1, N)
     index_change: Real  #: (G, N), the largest ∣Δn∣; NaN past the range of the model
-    E: Any  #: (G, N, C, P) at the points of the mesh, if asked for
+    E: Complex  #: (G, N, C, P) at the points of the mesh, if asked for
 
 
 def shoot(
-    grid: Mesh, omega: Real, size: Real, offset: Any = None, *, keep: bool = False, log: Any = None
+    grid: Mesh,
+    omega: Real,
+    size: Real,
+    offset: Complex | None = None,
+    *,
+    keep: bool = False,
+    log: Log | None = None,
 ) -> Shot:
     """Solve for the field that leaves with E = exp(`size`). `offset` (P, N) is a fixed Δε."""
     stack, size = grid.stack, size[:, None]
     worst, kept = np.zeros(size[:, 0].shape), []
-    # The last growth, and the square of the amplitude that it gives.
-    scale: list[Any] = [None, None]
 
     @lru_cache(8)
-    def constants(layer: Layer) -> tuple[Any, Any]:
-        index = np.reshape(stack.index(layer.index, omega), (-1, 1, 1))
-        return kerr_coefficient(stack, layer, index, omega[:, None, None]), abs(index[:, 0])
+    def medium_of(layer: Layer) -> tuple[Response, Real]:
+        n = abs(np.reshape(stack.index(layer.index, omega), (-1, 1)))
+        return layer_response(stack, layer, omega[:, None, None]), n
 
     def polarise(step: Step, layer: Layer, points: slice, linear: Complex, growth: Real) -> Complex:
-        if growth is not scale[0]:
-            scale[:] = growth, np.exp(2 * (size + growth))
-        kerr, n = constants(layer)
-        kerr, E = kerr * scale[1], linear
-        fixed = None if offset is None else np.tile(offset[points], (E.shape[1] // STAGES, 1))
+        medium, n = medium_of(layer)
+        scale = np.exp(2 * (size + growth))  # of the light, which is marched at about unit size
 
-        def change() -> Any:
-            return kerr * light_of(E) if fixed is None else kerr * light_of(E) + fixed
+        def change(E: Complex) -> Complex:
+            instant = medium.change(scale * light_of(E))
+            if offset is None:
+                return instant
+            return instant + np.tile(offset[points], (E.shape[1] // STAGES, 1))
 
-        first = change()
+        first = change(linear)
         peak = abs(first).max(axis=1) / n**2
         # A state just past the range is still solved well, since its slow variables may return it.
         hardest = min(np.max(peak, initial=0, where=peak < 2 * MAX_KERR), MAX_KERR)
         peak[peak > MAX_KERR] = np.nan  # carried to the entrance, where it becomes infinity
         np.maximum(worst, n * peak / 2, out=worst)
-        P = first * E
+        P = first * linear
         for _ in range(iterations(step, hardest)):
             E = linear + step.kernel @ P
-            P = change() * E
+            P = change(E) * E
         if keep:
-            kept.append((linear + step.kernel @ P) * np.sqrt(scale[1]))
+            kept.append((linear + step.kernel @ P) * np.sqrt(scale))
         return P
 
     start = np.ones((omega.size, 2, size.shape[-1]), complex)
     start[:, 1] = np.reshape(stack.admittance(stack.right, omega), (-1, 1))
     with np.errstate(over="ignore", invalid="ignore"):
         fields, growth = march(grid, omega, start, polarise, log)
-    E = None
-    if keep and kept:
+    E = np.zeros((*worst.shape, 1, 0), complex)
+    if kept:
         E = np.reshape(kept[::-1], (len(kept), omega.size, -1, STAGES, size.shape[-1]))
         E = E.transpose(1, 4, 2, 0, 3).reshape(*worst.shape, -1, grid.x_nm.size)
     return Shot(fields, size + growth, worst, E)

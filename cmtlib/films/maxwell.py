@@ -6,28 +6,27 @@ Carriers and heat are not local, so that march is repeated until they stop chang
 
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Legendre
 from numpy.typing import ArrayLike
 
 from ..theory.equations import intensity
-from ..theory.model import States, within_range
-from ..theory.stability import spectrum_of
+from ..theory.model import CompleteModel, States, within_range
 from ..units import frequencies, frequency
 from ..validate import Complex, Real, common_shape, finite, instance, nonnegative, number
-from .linear import entrance, left_waves
-from .march import Shot, matrices, partial_weights, shoot, step_of
+from .linear import entrance, exit_scales
+from .march import Log, Shot, matrices, partial_weights, shoot, step_of
 from .medium import NODES, STAGES, Mesh, has_slow, mesh, response
 from .poles import PoleModel, poles_for
 from .sidebands import refine
 from .stack import Layer, Stack
 
-BLOCK = 1000
+BLOCK = 1000  # states that are solved at once
+MAX_KEPT = 1_000_000  # values of the field that are held at once
 MAX_PASSES = 40
 EARLY_PASSES = 5  # in these a state may overshoot the range, its slow variables being still far off
-DARK = -460.0  # ln T, below which the output is too small to be the level
 
 
 class Interior(NamedTuple):
@@ -35,12 +34,12 @@ class Interior(NamedTuple):
 
     states: States
     index_change: Real
-    E: Any  #: at the points of the mesh
+    E: Complex  #: at the points of the mesh
     slow: Real  #: as in `Trace.slow`
 
 
 @dataclass(frozen=True)
-class Maxwell:
+class Maxwell(CompleteModel):
     """A stack as a nonlinear model, accurate to 1e-6 (relative) for Q up to about 1e8.
 
     Above that, round-off in the layer phases costs a few times 1e-16 Q. Its range ends where the
@@ -79,12 +78,6 @@ class Maxwell:
         """Return the model as seen from the other side."""
         return Maxwell(self.stack.reversed(), self.poles)
 
-    def opaque(self, omega: ArrayLike) -> bool:
-        """Say whether the stack transmits nothing, or too little for a floating-point number."""
-        return bool(
-            _log_level(mesh(self.stack, float(np.max(omega))), tuple(np.unique(omega)))[1].any()
-        )
-
     def input_intensity(
         self,
         omega: ArrayLike | None = None,
@@ -92,11 +85,7 @@ class Maxwell:
         *,
         wavelength_nm: ArrayLike | None = None,
     ) -> Real:
-        """Return the incident intensity that transmits `output`, both in MW/cm².
-
-        It is infinite if no physical input does: the stack is opaque, or the field would change
-        the permittivity by more than a fifth. The arguments broadcast.
-        """
+        """Return the incident intensity that transmits `output`; infinite past the range."""
         return self.solve(omega, output, wavelength_nm=wavelength_nm)[0]
 
     def solve(
@@ -121,8 +110,7 @@ class Maxwell:
         size = _sizes(grid, drive, level[None])
         shot, slow = _settle(grid, drive, size, keep=True)
         incident, output, reflected, change = _read(grid, drive, size, shot)[:, 0]
-        E = np.zeros((level.size, 1, 0)) if shot.E is None else shot.E[0]
-        E = np.where(np.isfinite(incident)[:, None, None], E, np.nan)
+        E = np.where(np.isfinite(incident)[:, None, None], shot.E[0], np.nan)
         return Interior(States(incident, output, reflected), change, E, slow)
 
     def fields(
@@ -138,8 +126,8 @@ class Maxwell:
 
         Args:
             omega: The drive's frequency.
-            output: What the state transmits, in MW/cm². For a stack that transmits nothing, give
-                one of the `Hysteresis.levels` instead.
+            output: What the state transmits, in MW/cm². For an opaque stack, give one of
+                the `Hysteresis.levels` instead.
             x_nm: Positions, from the first interface. They may lie outside the stack.
             wavelength_nm: In place of `omega`.
             normal: Also return the electric field across the films, which is zero except in p.
@@ -149,8 +137,9 @@ class Maxwell:
         """
         omega, x_nm = frequency(self, omega, wavelength_nm), finite("x_nm", x_nm)
         drive, level = np.array([omega]), np.array([[number("output", output, nonnegative)]])
-        size = _sizes(grid := mesh(self.stack, omega), drive, level)
-        log: list[Any] = []
+        grid = mesh(self.stack, omega)
+        size = _sizes(grid, drive, level)
+        log: Log = []
         shot, _ = _settle(grid, drive, size, log=log)
         if np.isnan(shot.index_change).any():
             raise ValueError(f"an output of {level.item():g} is beyond the range of the model")
@@ -168,17 +157,12 @@ class Maxwell:
             return np.tile(np.sort([*free, *free.conj()])[::-1], (level.size, 1))
         equations = PoleModel(self.stack, poles).equations(omega)
         found = []
-        for part in np.array_split(
-            level, 1 + level.size * grid.x_nm.size * len(poles) // 1_000_000
-        ):
+        for part in np.array_split(level, 1 + level.size * grid.x_nm.size * len(poles) // MAX_KEPT):
             inside = self.interior(omega, part)
-            guesses = spectrum_of(equations.jacobian(inside.E, inside.slow))
-            exact = not has_slow(self.stack)
-            found.append(
-                refine(grid, omega, inside.E, guesses, equations.gamma.min(), quick)
-                if exact
-                else guesses
-            )
+            exponents = equations.exponents(inside.E, inside.slow)
+            if not has_slow(self.stack):
+                exponents = refine(grid, omega, inside.E, exponents, equations.gamma.min(), quick)
+            found.append(exponents)
         return np.concatenate(found)
 
     def _table(self, omega: Real, level: Real, by_level: bool) -> Real:
@@ -190,16 +174,13 @@ class Maxwell:
         width = level.size if omega.size == 1 else shape[-1] if omega.shape[-1] == 1 else 1
         levels = np.broadcast_to(level, shape).reshape(-1, width)
         omegas = np.broadcast_to(omega, shape).reshape(-1, width)[:, 0]
-        rows = 1 if has_slow(self.stack) else max(BLOCK // width, 1)
+        slow = has_slow(self.stack)  # then each frequency is on its own, and the field is kept
+        rows = 1 if slow else max(BLOCK // width, 1)
         table = np.empty((4, *levels.shape))
         for i in range(0, len(levels), rows):
             drive = omegas[i : i + rows]
             grid = mesh(self.stack, float(drive.max()))
-            columns = (
-                max(min(BLOCK, 2_000_000 // (grid.x_nm.size + 1)), 1)
-                if has_slow(self.stack)
-                else BLOCK
-            )
+            columns = min(BLOCK, MAX_KEPT // (grid.x_nm.size + 1) + 1) if slow else BLOCK
             for j in range(0, width, columns):
                 size = _sizes(grid, drive, levels[i : i + rows, j : j + columns], by_level)
                 shot = _settle(grid, drive, size)[0]
@@ -207,54 +188,43 @@ class Maxwell:
         return table.reshape(4, *shape)
 
 
-def _log_output(stack: Stack, omega: Real) -> Real:
-    """Return ln of the output for E = 1 at the exit."""
-    flux = abs(stack.admittance(stack.right, omega).real) + np.zeros(omega.shape)
-    with np.errstate(divide="ignore"):
-        return np.log(flux / entrance(stack, omega)[1])
-
-
 @lru_cache(8)
-def _log_level(grid: Mesh, omegas: tuple[float, ...]) -> tuple[Real, Any]:
-    """Return ln of the level for E = 1 at the exit, and where that level is not the output."""
-    omega = np.array(omegas)
-    incident, _, growth = left_waves(grid.stack, omega.squeeze())
-    output = _log_output(grid.stack, omega)
-    needed = np.log(entrance(grid.stack, omega)[0] * abs(incident) ** 2) + 2 * growth
-    dark = output - needed < DARK
-    return np.where(dark, needed, output), dark
+def _scales(grid: Mesh, omegas: tuple[float, ...]) -> tuple[Real, Real]:
+    return exit_scales(grid.stack, np.array(omegas))
 
 
 def _sizes(grid: Mesh, omega: Real, level: Real, by_level: bool = True) -> Real:
     """Return ln ∣E∣ at the exit, from the levels or else from the outputs."""
-    unit = _log_level(grid, tuple(omega))[0] if by_level else _log_output(grid.stack, omega)
+    of_output, of_level = _scales(grid, tuple(omega))
+    unit = of_level if by_level else of_output
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(level > 0, np.log(level) - unit[:, None], -np.inf) / 2
 
 
-def _settle(grid: Mesh, omega: Real, size: Real, **options: Any) -> tuple[Shot, Real]:
+def _settle(
+    grid: Mesh, omega: Real, size: Real, keep: bool = False, log: Log | None = None
+) -> tuple[Shot, Real]:
     """Shoot until the slow variables are those that the field makes; return them too."""
     if not has_slow(grid.stack) or not grid.x_nm.size:
-        return shoot(grid, omega, size, **options), np.zeros((size.shape[1], 0))
-    medium = response(grid, float(omega[0]))
+        return shoot(grid, omega, size, keep=keep, log=log), np.zeros((size.shape[1], 0))
+    medium, dark = response(grid, float(omega[0])), np.zeros(grid.x_nm.size)
+    strength = abs(medium.by_slow(dark)[0]).sum(axis=1)
     slow = np.zeros((size.shape[1], len(medium.names)))
     before: Real = slow
     made_before: Real = slow
     lost = np.zeros(len(slow), bool)
     with np.errstate(all="ignore"):
         for done in range(MAX_PASSES):
-            options.get("log", []).clear()
-            shot = shoot(grid, omega, size, (slow @ medium.pull).T, **options | {"keep": True})
+            if log:
+                log.clear()
+            shot = shoot(grid, omega, size, medium.change(dark, slow).T, keep=True, log=log)
             made = medium.settled(intensity(shot.E[0]))
             lost |= np.isnan(shot.index_change[0]) & (done >= EARLY_PASSES)
             moving = (abs(made - slow) > 1e-10 * made).any(axis=1) & ~lost
             if not moving.any():
                 break
             # The secant method, on the overall size of each state's slow variables.
-            step, gain = (
-                (slow - before) @ abs(medium.pull).sum(axis=1),
-                (made - made_before) @ abs(medium.pull).sum(axis=1),
-            )
+            step, gain = (slow - before) @ strength, (made - made_before) @ strength
             slope = np.where((before > 0).any(axis=1) & (step != 0), gain / step, 0).clip(-3, 0.8)
             before, made_before = slow, made
             slow = slow + (made - slow) / (1 - slope[:, None])
@@ -265,38 +235,30 @@ def _settle(grid: Mesh, omega: Real, size: Real, **options: Any) -> tuple[Shot, 
 def _read(grid: Mesh, omega: Real, size: Real, shot: Shot) -> Real:
     """Return the input, output, reflection and index change."""
     stack = grid.stack
-    E, H = (
-        shot.fields[:, 0],
-        shot.fields[:, 1] / np.reshape(stack.admittance(stack.left, omega), (-1, 1)),
-    )
+    E = shot.fields[:, 0]
+    H = shot.fields[:, 1] / np.reshape(stack.admittance(stack.left, omega), (-1, 1))
     with np.errstate(all="ignore"):
         scale = np.reshape(entrance(stack, omega)[0], (-1, 1)) * np.exp(2 * shot.size[:, 0]) / 4
         incident = scale * abs(E + H) ** 2 + 0 * shot.index_change
-        output = np.exp(2 * size + _log_output(stack, omega)[:, None])
+        output = np.exp(2 * size + _scales(grid, tuple(omega))[0][:, None])
         found = within_range(incident, output, scale * abs(E - H) ** 2)
     return np.array([*found, np.where(np.isfinite(incident), shot.index_change, np.inf)])
 
 
-def _profile(
-    grid: Mesh, omega: float, log: list[Any], shot: Shot, size: float, x_nm: Real
-) -> Complex:
+def _profile(grid: Mesh, omega: float, log: Log, shot: Shot, size: float, x_nm: Real) -> Complex:
     """Return E, H and the normal field anywhere, from the sources that a march has logged."""
     stack, drive = grid.stack, np.array([omega])
     counts = np.maximum(grid.steps, 1)
     widths = np.repeat(np.diff(stack.edges_nm) / counts, counts)
     edges = np.concatenate([[0], np.cumsum(widths)])
-    pieces = [
-        (Layer(0, stack.left), shot.fields, shot.size - size if size > -np.inf else 0, None),
-        *log[::-1],
-    ]
+    growth = shot.size - size if size > -np.inf else np.zeros(1)
+    pieces = [(Layer(0, stack.left), shot.fields, growth, None), *log[::-1]]
     region = np.searchsorted(edges, np.minimum(x_nm, edges[-1]))
     found = np.empty((3, x_nm.size), complex)
     for i in np.unique(region):
         (layer, start, growth, P), at = pieces[i], region == i
-        index, depth_nm = (
-            stack.index(layer.index, omega),
-            edges[i] - np.minimum(x_nm[at], edges[-1]),
-        )
+        index = stack.index(layer.index, omega)
+        depth_nm = edges[i] - np.minimum(x_nm[at], edges[-1])
         wave, start, across = stack.wave(index, omega), start[0].T, 0
         if P is not None:
             step = step_of(stack, layer, round(layer.thickness_nm / widths[i - 1]), drive)

@@ -8,30 +8,32 @@ The field is a sum of the modes at the poles near the drive, over the exact line
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..theory.equations import Equations, intensity
 from ..theory.line import NoResonanceError
-from ..theory.model import States, level_of, within_range
+from ..theory.model import CompleteModel, States, within_range
 from ..units import frequencies, frequency
-from ..validate import Complex, Real, common_shape, finite, instance, nonnegative, shown
-from .linear import entrance, outgoing_solution, regions
-from .medium import MAX_KERR, is_mirror, mesh, response
+from ..validate import Complex, common_shape, finite, instance, nonnegative, shown
+from .linear import GRAZING, entrance, exit_scales, outgoing_solution, regions
+from .medium import MAX_KERR, mesh, response
 from .profiles import components, normalised_mode
-from .resonance import OPAQUE, across, core, find_poles
+from .resonance import across, core, find_poles
 from .stack import Stack
 
 # Distances, in units of the drive's distance from its own line, within which a pole is kept:
 REACH = 12.0  # any pole
 SHARP_REACH = 1000.0  # one that is about as sharp as that distance, like the twin in a doublet
+FARTHEST = 0.03  # of the frequency, for such a sharp one
 MAX_POLES = 8
+METAL = 1.0  # factors of e by which the field decays on its way through the stack
+WELL_LIT = 0.1  # of the peak of the mode
 
 
 @dataclass(frozen=True)
-class PoleModel:
+class PoleModel(CompleteModel):
     """The coupled-mode model of a whole stack. `pole_model` chooses the poles, and makes one.
 
     Its amplitudes are √γ_m a_m, so that their squares are intensities, as in Eq. 67.
@@ -43,6 +45,7 @@ class PoleModel:
 
     stack: Stack
     poles: tuple[complex, ...]
+    moves = True
 
     def __post_init__(self) -> None:
         instance("stack", self.stack, Stack)
@@ -66,21 +69,6 @@ class PoleModel:
             raise ValueError("two_mode is for the paper's Cavity; a PoleModel has its own modes")
         return _lower(self, omega)
 
-    def opaque(self, omega: ArrayLike) -> bool:
-        """Say whether the stack ends in an opaque mirror."""
-        return _is_opaque(self.stack, self.poles[0].real)
-
-    def input_intensity(
-        self,
-        omega: ArrayLike | None = None,
-        output: ArrayLike | None = None,
-        *,
-        wavelength_nm: ArrayLike | None = None,
-    ) -> Real:
-        """Return the incident intensity that transmits `output`; infinite past the range."""
-        omega = frequencies(self, omega, wavelength_nm)
-        return self.states(omega, level_of(self, omega, nonnegative("output", output))).input
-
     def states(self, omega: ArrayLike, level: ArrayLike) -> States:
         """Return the steady states at these levels."""
         omega, level = frequencies(self, omega), nonnegative("level", level)
@@ -89,36 +77,19 @@ class PoleModel:
         waves = np.empty((*shape, 3))
         for drive in np.unique(omega).tolist():
             y = self.state(drive, level[omega == drive])
-            waves[omega == drive] = (
-                abs(np.c_[y[:, -2], y @ self.equations(drive).emission[::-1].T]) ** 2
-            )
+            reflected, output = self.equations(drive).emission @ y.T
+            waves[omega == drive] = abs(np.c_[y[:, -2], output, reflected]) ** 2
         return within_range(*np.moveaxis(waves, -1, 0))
 
     def state(self, omega: float, level: ArrayLike) -> Complex:
         """Return (amplitudes, u₊, v₊) of the steady states at these levels; NaN past the range."""
         equations, level = self.equations(omega), np.asarray(level, float)
-        probe = equations.emission[1]
-        if self.opaque(omega):
-            # Watch the field at the deepest point that the light still reaches well.
-            linear = np.append(
-                np.linalg.solve(equations.linear[:, :-2], -equations.linear[:, -2]), [1, 0]
-            )
-            E = equations.field(linear)[0]
-            mode = abs(equations.profile[0, 0])
-            deepest = np.flatnonzero(mode >= 0.1 * mode.max(initial=0))[-1:]
-            probe = (
-                equations.profile[:, 0, deepest[0]] / E[deepest[0]]
-                if deepest.size
-                else np.eye(linear.size)[-2]
-            )
-        grid = mesh(self.stack, omega)
-        limit = MAX_KERR * abs(grid.stack.indices(omega))[grid.layer] ** 2
+        limit = MAX_KERR * abs(mesh(self.stack, omega).index(omega)) ** 2
         rows = []
         for part in np.array_split(level.ravel(), 1 + level.size * limit.size // 1_000_000):
-            y = equations.steady(probe, part)
+            y = equations.steady(_probe(self, omega), part)
             with np.errstate(all="ignore"):
-                light = intensity(equations.field(y))
-                change = equations.response.change(light, equations.response.settled(light))
+                change = equations.response.change(intensity(equations.field(y)))
                 y[(abs(change) > limit).any(axis=1)] = np.nan
                 rows.append(y * np.exp(-1j * np.angle(y[:, -2:-1])))
         return np.concatenate(rows).reshape(*level.shape, equations.modes + 2)
@@ -127,15 +98,12 @@ class PoleModel:
 def pole_model(
     stack: Stack, omega: float | None = None, *, wavelength_nm: float | None = None
 ) -> PoleModel:
-    """Return the coupled-mode model of a stack, with as many poles as a drive needs.
+    """Return the coupled-mode model of a stack, with the poles that a drive needs, nearest first.
 
     Args:
         stack: Any stack.
         omega: The drive's frequency. The model also holds for some linewidths around it.
         wavelength_nm: In place of `omega`.
-
-    Returns:
-        A model for `hysteresis`, `simulate` and the rest, with the nearest pole first.
 
     >>> from cmtlib import from_formula, thue_morse, turning_points
     >>> model = pole_model(from_formula(thue_morse(7)), 0.7046)
@@ -144,7 +112,8 @@ def pole_model(
     """
     instance("stack", stack, Stack)
     omega = frequency(stack, omega, wavelength_nm)
-    if not (poles := poles_for(stack, omega)):
+    poles = poles_for(stack, omega)
+    if not poles:
         raise NoResonanceError(f"no resonance near {stack.reference_nm / omega:g} nm")
     return PoleModel(stack, poles)
 
@@ -153,7 +122,7 @@ def pole_model(
 def poles_for(stack: Stack, omega: float) -> tuple[complex, ...]:
     """Search outwards from the drive, and return the poles that it needs; there may be none."""
     fringe = np.pi / (across(core(stack).stack, omega).real.sum() + 1)
-    reach, poles = omega * min(0.03, 3 * fringe), np.empty(0, complex)
+    reach, poles = omega * min(FARTHEST, 3 * fringe), np.empty(0, complex)
     while True:
         poles = find_poles(stack, *stack.window(omega, omega - reach, omega + reach))
         needed = search_reach(omega, min(poles, key=lambda p: abs(p - omega), default=0j))
@@ -165,7 +134,7 @@ def poles_for(stack: Stack, omega: float) -> tuple[complex, ...]:
 def search_reach(omega: float, line: complex) -> float:
     """Return how far from the drive a pole can be, and still be kept."""
     unit = abs(line - omega)
-    return min(max(REACH * unit, min(SHARP_REACH * unit, 0.03 * omega)), omega / 2)
+    return min(max(REACH * unit, min(SHARP_REACH * unit, FARTHEST * omega)), omega / 2)
 
 
 def choose_poles(poles: Complex, omega: float, line: complex | None = None) -> tuple[complex, ...]:
@@ -181,9 +150,23 @@ def choose_poles(poles: Complex, omega: float, line: complex | None = None) -> t
 
 
 @lru_cache(16)
-def _is_opaque(stack: Stack, omega: float) -> bool:
-    evanescent = is_mirror(stack, omega) and abs(stack.admittance(stack.right, omega).real) < 1e-12
-    return evanescent or across(mesh(stack, omega).stack, omega).imag.sum() > OPAQUE / 4
+def _probe(model: PoleModel, omega: float) -> Complex:
+    """Return the row that turns (amplitudes, u₊, v₊) into the root of the level."""
+    equations = model.equations(omega)
+    of_output, of_level = exit_scales(model.stack, np.array(omega))
+    return equations.emission[1] if of_output == of_level else _deep_inside(equations)[0]
+
+
+def _deep_inside(equations: Equations) -> tuple[Complex, Complex]:
+    """Return the row that watches the deepest point that the light still reaches well.
+
+    It reads 1 in the linear steady state of unit input, which is returned too.
+    """
+    mode = abs(equations.profile[0, 0])
+    lit = np.flatnonzero(mode >= WELL_LIT * mode.max(initial=0))
+    watch = equations.profile[:, 0, lit[-1]] if lit.size else np.eye(equations.modes + 2)[-2]
+    weak = np.append(np.linalg.solve(equations.linear[:, :-2], -equations.linear[:, -2]), [1, 0])
+    return watch / (watch @ weak), weak
 
 
 @lru_cache(16)
@@ -195,34 +178,25 @@ def _lower(model: PoleModel, omega: float) -> Equations:
     within = (x_nm - inner.front_nm).clip(0, inner.stack.thickness_nm)
     outside = x_nm - inner.front_nm - within
     outer = stack.wave(regions(stack, omega)[[0, -1]], omega)
-    onward = np.exp(
-        1j * stack.wavenumber(omega) * outer.q[(outside > 0).astype(int)] * abs(outside)
-    )
+    q = np.where(outside > 0, outer.q[1], outer.q[0])
+    onward = np.exp(1j * stack.wavenumber(omega) * q * abs(outside))
     onward[:2] = inner.crossings(omega)
-    modes = np.array(
-        [
-            components(
-                stack, p, x_nm, *np.multiply(normalised_mode(inner.stack, p, within), onward)
-            )
-            for p in poles
-        ]
-    )
+    profiles = []
+    for pole in poles:
+        E, H = normalised_mode(inner.stack, pole, within)
+        profiles.append(components(stack, pole, x_nm, E * onward, H * onward))
+    modes = np.array(profiles)
 
     # Amplitudes are scaled so that their squares are powers, per area across the incident beam.
     flux = np.sqrt(abs(outer.admittance.real) / entrance(stack, omega)[1])
-    incoming = np.divide(1, flux, out=np.zeros(2), where=flux > 1e-6)
+    incoming = np.divide(1, flux, out=np.zeros(2), where=flux > GRAZING)
     feed = -1j * outer.admittance * incoming * modes[:, 0, :2]
-    driven: list[Any] = []
-    for side, (layers, where) in enumerate(
-        [(stack, x_nm), (stack.reversed(), stack.thickness_nm - x_nm)]
-    ):
+    driven = []
+    views = (stack, x_nm), (stack.reversed(), stack.thickness_nm - x_nm)
+    for side, (layers, where) in enumerate(views):
         E, H, growth = outgoing_solution(layers, omega, where)
-        scale = (
-            2
-            * incoming[side]
-            * np.exp(growth - growth[side])
-            / (E + H / outer.admittance[side])[side]
-        )
+        incident = (E[side] + H[side] / outer.admittance[side]) / 2
+        scale = incoming[side] / incident * np.exp(growth - growth[side])
         driven.append(components(stack, omega, x_nm, E * scale, H * scale * (-1) ** side))
     rest = np.array(driven) - np.einsum("ms,mcp->scp", feed / (poles - omega)[:, None], modes)
 
@@ -230,7 +204,7 @@ def _lower(model: PoleModel, omega: float) -> Equations:
     profile = np.concatenate([modes / unit[:, None, None], rest])
     weight = (unit * omega**2 / (2 * poles))[:, None, None] * stack.wavenumber(grid.width_nm)
     at_ports = profile[:, 0, :2].T - np.eye(2, poles.size + 2, poles.size) * incoming[:, None]
-    return Equations(
+    equations = Equations(
         gamma,
         linear=1j * np.hstack([np.diag(omega - poles), unit[:, None] * feed]),
         profile=np.ascontiguousarray(profile[..., 2:]),
@@ -238,3 +212,8 @@ def _lower(model: PoleModel, omega: float) -> Equations:
         emission=flux[:, None] * at_ports,
         response=response(grid, omega),
     )
+    if across(stack, omega).imag.sum() > METAL:
+        # A metal passes light at the frequency of the drive, and not at those of the poles.
+        watch, weak = _deep_inside(equations)
+        equations.emission[1, :-1] = (equations.emission[1] @ weak) * watch[:-1]
+    return equations

@@ -5,16 +5,15 @@ is the field at the pole, which leaves through both ports. The energy balance of
 the decay rate into three parts, and first-order perturbation theory gives every shift.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ..theory.equations import intensity
 from ..theory.line import Resonance
 from ..theory.mode import Mode
-from ..theory.open_mode import OpenCavity, Slow
+from ..theory.model import OPAQUE
+from ..theory.open_mode import OpenCavity
 from ..units import frequency
-from ..validate import Caution, Complex, Real, instance, warn
+from ..validate import Caution, Complex, Indices, Real, instance, warn
 from .linear import fields, normal_field, outgoing_solution, regions, spectrum
 from .medium import has_slow, mesh, response
 from .resonance import across, check_resonance, core
@@ -26,15 +25,12 @@ NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
 def stack_mode(
     stack: Stack, omega: float | None = None, *, wavelength_nm: float | None = None
 ) -> Mode:
-    """Return the paper's mode of a stack.
+    """Return the paper's mode of a stack, with lengths in nm.
 
     Args:
         stack: A lossless stack at normal incidence.
         omega: A frequency at which it transmits fully, such as a resonance's `peak_omega`.
         wavelength_nm: In place of `omega`.
-
-    Returns:
-        The mode, with lengths in nm.
 
     >>> from cmtlib import from_formula
     >>> mode = stack_mode(from_formula("(HL)^8(LH)^8"), 1.0)
@@ -51,7 +47,7 @@ def stack_mode(
             f"the paper's mode needs layers that transmit fully, but T = {linear.T:.6g} at "
             f"omega = {omega:g}; use a resonance's peak_omega, or open_cavity for a real stack"
         )
-    if has_slow(stack) or any(each.beta_cm_per_GW for each in stack.layers):
+    if has_slow(stack) or any(each.beta_cm_per_GW or each.extra_index for each in stack.layers):
         warn("the paper's mode keeps the Kerr effect alone; open_cavity keeps the rest", Caution)
     x_nm, weights, layer = quadrature(stack, omega)
     phase = float(np.angle(linear.t))
@@ -62,7 +58,7 @@ def stack_mode(
     return Mode(*scales, phase, weights, permittivity, permittivity * n2, E, stack.reference_nm)
 
 
-def quadrature(stack: Stack, omega: float) -> tuple[Real, Real, Any]:
+def quadrature(stack: Stack, omega: float) -> tuple[Real, Real, Indices]:
     """Return Gauss nodes in nm, their weights and their layers: eight nodes per quarter wave."""
     pieces = np.maximum(np.ceil(abs(across(stack, omega)) / (np.pi / 2) - 0.05), 1).astype(int)
     if pieces.sum() > 500_000:
@@ -79,9 +75,6 @@ def open_cavity(stack: Stack, resonance: Resonance) -> OpenCavity:
     Args:
         stack: The stack, which may absorb, disperse, be tilted, and have carriers and heat.
         resonance: One of its resonances.
-
-    Returns:
-        The cavity, with intensities in MW/cm² across the incident beam.
 
     >>> from cmtlib import find_resonance, from_formula
     >>> stack = from_formula("(HL)^7(LH)^8")
@@ -109,33 +102,24 @@ def pole_cavity(whole: Stack, pole: complex) -> OpenCavity:
     stored = (abs((E * H.conj()).real[:2]).sum() + absorbed) / (2 * gamma)  # Poynting's theorem
     kept = abs(ports) * abs(inner.crossings(omega)) ** 2 / (2 * stored)
     kept *= min(1, gamma / kept.sum())
-    lossless = not absorbed and gamma - kept.sum() < 1e-9 * gamma
-
-    # Per unit of W, which is measured across the incident beam:
-    index = stack.index(stack.left, omega)
-    cosine = stack.wave(index, omega).q.real / index.real or 1.0
-    light = intensity(components(stack, pole, grid.x_nm, E[nodes], H[nodes])) / stored
-    medium, pull = response(grid, omega), omega / 2 * stack.wavenumber(grid.width_nm) * light
-    light = light * cosine
-    kerr, shifts = complex(pull @ (medium.kerr * light)), medium.pull @ pull
-    # The carriers' loss, wherever it is, heats the stack as any other loss of the mode does.
-    heat = medium.reabsorbed.T @ light / (pull.sum() or 1)
-    sources = light @ medium.one_photon, light**2 @ medium.two_photon, heat
-    slow = zip(medium.names, medium.lifetime, shifts, *sources, strict=True)
+    kept[kept < OPAQUE * gamma] = 0
+    lost = max(gamma - kept.sum(), 0) if absorbed or kept.sum() < (1 - 1e-9) * gamma else 0.0
     norm = ((ringing[0] * E[bulk] ** 2) @ dx / pole) or 1.0
     phases = np.angle(E[:2] * inner.crossings(omega) / np.sqrt(norm))
-    return OpenCavity(
+    empty = OpenCavity(
         omega,
-        kept[0],
-        kept[1],
-        0.0 if lossless else max(gamma - kept.sum(), 0),
-        kerr.real,
-        kerr.imag,
-        tuple(Slow(*each) for each in slow),
-        phases[0],
-        phases[1],
+        gamma_left=kept[0],
+        gamma_right=kept[1],
+        gamma_absorption=lost,
+        shift_per_energy=0.0,
+        phase_left=phases[0],
+        phase_right=phases[1],
         reference_nm=stack.reference_nm,
     )
+    light = intensity(components(stack, pole, grid.x_nm, E[nodes], H[nodes])) / stored
+    weight = omega / 2 * stack.wavenumber(grid.width_nm) * light
+    # The energy W is measured across the incident beam.
+    return empty.filled(response(grid, omega), light * (stack.cosine(omega) or 1.0), weight)
 
 
 def normalised_mode(stack: Stack, pole: complex, x_nm: Real) -> tuple[Complex, Complex]:
@@ -151,15 +135,13 @@ def normalised_mode(stack: Stack, pole: complex, x_nm: Real) -> tuple[Complex, C
     slopes = (ringing - _constitutive(stack, omega)[:, 1:-1]) / (pole - omega)
     # In an opaque layer that constant is a small difference, best taken where the field is small.
     side = np.arange(edges.size - 1) + (abs(e[1:]) + abs(h[1:]) < abs(e[:-1]) + abs(h[:-1]))
-    constant = (ringing[0] * e[side] ** 2 - ringing[1] * h[side] ** 2) * stack.wavenumber(
-        np.diff(edges)
-    )
+    length = stack.wavenumber(np.diff(edges))
+    constant = (ringing[0] * e[side] ** 2 - ringing[1] * h[side] ** 2) * length
     change = -1j * np.diff(e * h)
     integrals = np.array([change + constant, change - constant]) / (2 * ringing)
     ends = [stack.wave(regions(stack, each)[[0, -1]], each).admittance for each in (pole, omega)]
-    norm = (slopes * integrals).sum(axis=1) @ [1, -1] + 1j * (ends[0] - ends[1]) / (
-        pole - omega
-    ) @ e[[0, -1]] ** 2
+    at_ends = 1j * (ends[0] - ends[1]) / (pole - omega) @ e[[0, -1]] ** 2
+    norm = (slopes * integrals).sum(axis=1) @ [1, -1] + at_ends
     return E[edges.size :] / np.sqrt(norm / 2), H[edges.size :] / np.sqrt(norm / 2)
 
 
@@ -177,13 +159,11 @@ def decaying_mode(stack: Stack, pole: complex, x_nm: Real) -> tuple[Complex, Com
     """
     where = np.concatenate([stack.edges_nm, x_nm])
     E, H, growth = outgoing_solution(stack, pole, where)
-    E_left, H_left, growth_left = outgoing_solution(
-        stack.reversed(), pole, stack.thickness_nm - where
-    )
+    from_right = stack.thickness_nm - where
+    E_left, H_left, growth_left = outgoing_solution(stack.reversed(), pole, from_right)
     inside = (where >= 0) & (where <= stack.thickness_nm)
-    joint = np.argmax(
-        np.where(inside, growth + growth_left + np.log(abs(E * E_left) + 1e-300), -np.inf)
-    )
+    size = growth + growth_left + np.log(abs(E * E_left) + 1e-300)
+    joint = np.argmax(np.where(inside, size, -np.inf))
     right = where >= where[joint]
     scale = np.exp(np.where(right, growth - growth[joint], growth_left - growth_left[joint]))
     scale = scale / np.where(right, E[joint], E_left[joint])

@@ -8,7 +8,6 @@ is resolved, and start Newton's method from each.
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,12 +16,17 @@ from ..theory.line import NoResonanceError, Resonance
 from ..units import band
 from ..validate import Complex, Real, instance
 from .linear import interfaces, left_waves, spectrum
+from .material import Material
 from .stack import Layer, Stack
 
 MIN_Q, MAX_Q = 2.0, 1e12
 MAX_RESONANCES = 2000
+NEIGHBOURS = 8  # known poles that are divided out around each guess
 SUBSTRATE_NM = 3e5
-OPAQUE = 20.0  # a field that has decayed by so many factors of e is as good as gone
+SAME_GLASS = (
+    0.005  # of the amplitude: what such a substrate may reflect, and be no part of the core
+)
+DEEPEST = 20.0  # the search cuts a layer off where the field has decayed by so many factors of e
 
 
 def find_resonances(
@@ -31,7 +35,7 @@ def find_resonances(
     *,
     between_nm: tuple[float, float] | None = None,
 ) -> list[Resonance]:
-    """Return every resonance in a range.
+    """Return every resonance in a range, in order of rising frequency.
 
     A pole does not count if its Q is below 2, or if it is over two of the stack's fringes wide,
     since it then leaves no peak in the spectrum.
@@ -40,9 +44,6 @@ def find_resonances(
         stack: The stack. Its angle is held fixed.
         between: Two frequencies.
         between_nm: Two wavelengths, in place of `between`.
-
-    Returns:
-        The resonances, in order of rising frequency.
 
     Raises:
         NoResonanceError: There is none.
@@ -55,7 +56,8 @@ def find_resonances(
     """
     instance("stack", stack, Stack)
     low, high = band(stack, between, between_nm)
-    if not (poles := find_poles(stack, low, high)).size:
+    poles = find_poles(stack, low, high)
+    if not poles.size:
         raise NoResonanceError(
             f"no resonance between omega = {low:g} and {high:g} ({stack.reference_nm / high:g} to "
             f"{stack.reference_nm / low:g} nm)"
@@ -69,15 +71,12 @@ def find_resonance(
     *,
     between_nm: tuple[float, float] | None = None,
 ) -> Resonance:
-    """Return the sharpest resonance that `find_resonances` finds.
+    """Return the resonance with the highest Q, of those that `find_resonances` finds.
 
     Args:
         stack: The stack. Its angle is held fixed.
         between: Two frequencies.
         between_nm: Two wavelengths, in place of `between`.
-
-    Returns:
-        The resonance with the highest Q.
 
     >>> from cmtlib import from_formula, thue_morse
     >>> round(find_resonance(from_formula(thue_morse(7)), (0.69, 0.72)).peak_omega, 6)
@@ -95,7 +94,8 @@ def find_poles(stack: Stack, low: float, high: float) -> Complex:
     poles = np.empty(0, complex)
     while True:  # known poles are divided out, which uncovers any that hide behind them
         found = _newton(stack, seeds, poles, low, high, transit)
-        if (merged := _distinct(np.concatenate([poles, found]))).size <= poles.size:
+        merged = _distinct(np.concatenate([poles, found]))
+        if merged.size <= poles.size:
             return poles[-poles.imag * transit < np.pi]
         poles = merged
 
@@ -129,19 +129,14 @@ class Core:
 
     def crossings(self, omega: float) -> Complex:
         """Return the factor that a wave gains across each of the two parts left out."""
-        parts = self.front, self.back
-        return np.exp(
-            [
-                1j * across(replace(self.stack, layers=part), omega).sum() if part else 0
-                for part in parts
-            ]
-        )
+        parts = (replace(self.stack, layers=part) for part in (self.front, self.back))
+        return np.exp([1j * across(part, omega).sum() for part in parts])
 
 
 def core(stack: Stack) -> Core:
     """Return the part of a stack that can hold light."""
 
-    def continues(layer: Layer, medium: Any) -> bool:
+    def continues(layer: Layer, medium: complex | Material) -> bool:
         if layer.index == medium or not layer.thickness_nm:
             return True
         if layer.thickness_nm < SUBSTRATE_NM:
@@ -149,14 +144,13 @@ def core(stack: Stack) -> Core:
         # One glass on another only ripples the spectrum, but its fringes would swamp the poles.
         omega = float(np.clip(stack.reference_nm / 1000, *stack.omega_range))
         own, outer = (stack.index(each, omega + 0j) for each in (layer.index, medium))
-        return bool(abs(own - outer) < 0.005 * abs(own + outer))
+        return bool(abs(own - outer) < SAME_GLASS * abs(own + outer))
 
     front = tuple(takewhile(lambda each: continues(each, stack.left), stack.layers))
-    back = tuple(
-        takewhile(lambda each: continues(each, stack.right), stack.layers[len(front) :][::-1])
-    )
+    rest = stack.layers[len(front) :]
+    back = tuple(takewhile(lambda each: continues(each, stack.right), rest[::-1]))
     if front or back:
-        stack = replace(stack, layers=stack.layers[len(front) : len(stack.layers) - len(back)])
+        stack = replace(stack, layers=rest[: len(rest) - len(back)])
     return Core(stack, front, back)
 
 
@@ -170,8 +164,8 @@ def _searchable(stack: Stack, low: float, high: float) -> tuple[Stack, float]:
     """Return a stack with the same poles but no idle thickness, and its time of flight."""
     stack = core(stack).stack
     phases = across(stack, low)
-    if phases.imag.max(initial=0) > OPAQUE:
-        shares = OPAQUE / np.minimum(phases.imag, across(stack, high).imag).clip(OPAQUE)
+    if phases.imag.max(initial=0) > DEEPEST:
+        shares = DEEPEST / np.minimum(phases.imag, across(stack, high).imag).clip(DEEPEST)
         pairs = zip(stack.layers, shares, strict=True)
         layers = [replace(each, thickness_nm=each.thickness_nm * share) for each, share in pairs]
         stack, phases = replace(stack, layers=layers), phases * shares
@@ -179,14 +173,11 @@ def _searchable(stack: Stack, low: float, high: float) -> tuple[Stack, float]:
 
 
 def linewidth(stack: Stack, resonance: Resonance) -> float:
-    """Return the full width at half maximum of the transmission peak.
+    """Return the full width at half maximum of the transmission peak, in the unit of `omega`.
 
     Args:
         stack: The stack.
         resonance: One of its resonances.
-
-    Returns:
-        The width, in the unit of `omega`.
 
     >>> from cmtlib import from_formula
     >>> stack = from_formula("(HL)^8(LH)^8")
@@ -239,16 +230,16 @@ def transmission_phase(stack: Stack, omega: Real) -> Real:
     for (medium, thickness_nm), (E, H, _) in zip(media, interfaces(stack, omega), strict=True):
         phase -= np.angle((lossy(medium) * E + H) / (behind * E + H))
         behind, path_nm = lossy(medium), path_nm + wave(medium).q.real * thickness_nm
-    return (
-        phase + stack.wavenumber(omega) * path_nm + np.angle(behind) - np.angle(lossy(stack.right))
-    )
+    ends = np.angle(behind) - np.angle(lossy(stack.right))
+    return phase + stack.wavenumber(omega) * path_nm + ends
 
 
 def _seeds(stack: Stack, low: float, high: float) -> Complex:
     """Return first guesses: one for each π/2 of phase, at the depth that the delay suggests."""
     omega = np.linspace(low, high, 9)
     phase = transmission_phase(stack, omega)
-    if (count := abs(phase[-1] - phase[0]) / np.pi) > MAX_RESONANCES:
+    count = abs(phase[-1] - phase[0]) / np.pi
+    if count > MAX_RESONANCES:
         raise ValueError(
             f"the range holds about {count:,.0f} fringes, above the limit of {MAX_RESONANCES:,}; "
             "narrow it, or make a thick substrate a half-space"
@@ -280,10 +271,9 @@ def _newton(
             value = value * np.exp(growth - growth[0])
             slope = (value[1] - value[2]) / (2j * h)
             if known.size:
-                first = (np.searchsorted(known.real, omega.real) - 4).clip(
-                    0, max(known.size - 8, 0)
-                )
-                near = known[first[:, None] + np.arange(min(8, known.size))]
+                count = min(NEIGHBOURS, known.size)
+                first = np.searchsorted(known.real, omega.real) - NEIGHBOURS // 2
+                near = known[first.clip(0, known.size - count)[:, None] + np.arange(count)]
                 slope -= value[0] * (1 / (omega[:, None] - near)).sum(axis=1)
             target = omega - value[0] / slope
             inside = target.real.clip(low, high) - 1j * abs(target.imag)
@@ -295,7 +285,8 @@ def _newton(
         if not omega.size:
             break
     poles = np.concatenate(found)
-    if (narrow := poles[-2 * MAX_Q * poles.imag < poles.real]).size:
+    narrow = poles[-2 * MAX_Q * poles.imag < poles.real]
+    if narrow.size:
         raise _too_narrow(stack, narrow[0].real)
     return poles
 
@@ -303,7 +294,8 @@ def _newton(
 def _distinct(poles: Complex) -> Complex:
     kept: list[complex] = []
     for pole in np.sort(poles):
-        if all(abs(pole - other) > 1e-14 * pole.real - 1e-5 * pole.imag for other in kept[-8:]):
+        apart = 1e-14 * pole.real - 1e-5 * pole.imag
+        if all(abs(pole - other) > apart for other in kept[-NEIGHBOURS:]):
             kept.append(pole)
     return np.array(kept, dtype=complex)
 

@@ -8,7 +8,8 @@ so the search covers the two exponents that continue each pole near the drive, a
 
 import numpy as np
 
-from ..validate import Complex
+from ..theory.equations import intensity
+from ..validate import Complex, Real
 from .march import Step, iterations, march
 from .medium import STAGES, Mesh, response
 from .stack import Layer
@@ -32,11 +33,10 @@ def refine(
         if not state.size:
             break
         root, h = roots[state, which], 1e-4 * gamma
-        parts = np.array_split(np.arange(state.size), 1 + state.size // BATCH)
+        slope = np.empty_like(root)
         with np.errstate(all="ignore"):
-            slope = np.concatenate(
-                [_log_slope(grid, omega, E[state[p]], root[p], h) for p in parts]
-            )
+            for part in np.array_split(np.arange(state.size), 1 + state.size // BATCH):
+                slope[part] = _log_slope(grid, omega, E[state[part]], root[part], h)
             apart = root[:, None] - roots[state]
             move = 1 / (slope - np.where(apart == 0, 0, 1 / apart).sum(axis=1))
         lost = ~(abs(move) < 0.5 * abs(root) + 2 * gamma)
@@ -51,36 +51,31 @@ def _log_slope(grid: Mesh, omega: float, E: Complex, root: Complex, h: float) ->
     stack, count = grid.stack, 2 * root.size
     exponent = np.concatenate([root, root + h])
     drive = omega + 1j * np.concatenate([exponent, exponent.conj()])
-    kerr, index = response(grid, omega).kerr, abs(stack.indices(omega))[grid.layer]
-    E = np.concatenate([E, E])
+    # The rows hold every a, and then every b*. Each sees the other's conjugate.
+    E = np.tile(E, (4, 1, 1))
+    medium, light = response(grid, omega), intensity(E)[:, None]
+    change, slope = medium.change(light), medium.slope(light) + 0 * light
+    strength = abs(change).max(axis=(0, 1)) / abs(grid.index(omega)) ** 2
 
-    def polarise(
-        step: Step, layer: Layer, points: slice, linear: Complex, growth: Complex
-    ) -> Complex:
-        # The rows hold every a, and then every b*. Each sees the other's conjugate.
-        steady = np.tile(E[..., points], (2, 1, 1))[..., None]
-        light = (abs(steady) ** 2).sum(axis=1, keepdims=True)
+    def polarise(step: Step, layer: Layer, points: slice, linear: Complex, growth: Real) -> Complex:
+        steady = E[..., points, None]
         relative = np.exp(np.roll(growth, count, axis=0) - growth)[:, None]
-        strength, F = kerr[points.start], linear
-        for _ in range(
-            1 + iterations(step, abs(strength) * light.max() / index[points.start] ** 2)
-        ):
+        F = linear
+        for _ in range(1 + iterations(step, strength[points].max())):
             F = F.reshape(len(F), -1, STAGES, 2)
             beat = (steady.conj() * F).sum(axis=1, keepdims=True)
             beat = beat + relative * np.roll(beat, count, axis=0).conj()
-            P = (strength * (light * F + beat * steady)).reshape(linear.shape)
+            P = change[..., points, None] * F + slope[..., points, None] * beat * steady
+            P = P.reshape(linear.shape)
             F = linear + step.kernel @ P
         return P
 
     start = np.zeros((drive.size, 2, 2), complex)
-    outgoing = np.stack(
-        [np.ones(drive.size), stack.admittance(stack.right, drive) + 0 * drive], axis=1
-    )
+    left, right = (stack.admittance(side, drive) + 0 * drive for side in (stack.left, stack.right))
+    outgoing = np.stack([np.ones(drive.size), right], axis=1)
     start[:count, :, 0], start[count:, :, 1] = outgoing[:count], outgoing[count:]
     fields, growth = march(grid, drive, start, polarise)
-    incoming = fields[:, 0] + fields[:, 1] / np.reshape(
-        stack.admittance(stack.left, drive), (-1, 1)
-    )
+    incoming = fields[:, 0] + fields[:, 1] / left[:, None]
     a, b = incoming[:count], incoming[count:].conj()
     here, beside = np.split(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0], 2)
     size_here, size_beside = np.split((growth[:count] + growth[count:]).ravel(), 2)

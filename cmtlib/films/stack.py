@@ -1,7 +1,7 @@
 """Layers, stacks of them between two half-spaces, and how a stack is lit and cooled."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,18 +9,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import units
-from ..validate import Real, finite, instance, nonnegative, numbers, positive, sequence, shown
+from ..theory.matter import check_carriers
+from ..validate import (
+    Complex,
+    Real,
+    finite,
+    instance,
+    nonnegative,
+    numbers,
+    positive,
+    sequence,
+    shown,
+)
 from .material import Material, passive_index
 
 MAX_LAYERS = 10_000
 MAX_THICKNESS_NM = 1e7
+BEYOND_ANY_MATERIAL = {"dn_dN_cm3": 1e-15, "sigma_cm2": 1e-11, "dn_dT_per_K": 0.1}
 
 
 @dataclass(frozen=True)
 class Layer:
     """A uniform film. With the local intensity I = n∣E∣², its index changes by::
 
-        n₂ I + (dn/dN) N + (dn/dT) ΔT + i (β I + σ N) λ/4π
+        n₂ I + (dn/dN) N + (dn/dT) ΔT + i (β I + σ N) λ/4π + extra_index(I)
 
     Args:
         thickness_nm: At most 1 cm.
@@ -33,6 +45,8 @@ class Layer:
         dn_dN_cm3: The change of index per carrier in a cm³.
         sigma_cm2: The carriers' absorption cross-section σ.
         dn_dT_per_K: The thermo-optic coefficient. It acts if the stack has a `Heating`.
+        extra_index: Any further change of n + ik that follows the light at once, such as a
+            saturable absorber's, as a function of an array of intensities. It is zero in the dark.
 
     >>> Layer(thickness_nm=332.0, index=1.6 + 2e-5j, n2_cm2_per_MW=1e-5, name="polymer").name
     'polymer'
@@ -47,6 +61,7 @@ class Layer:
     dn_dN_cm3: float = 0.0
     sigma_cm2: float = 0.0
     dn_dT_per_K: float = 0.0
+    extra_index: Callable[[Real], Complex] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.n2_cm2_per_MW, complex):
@@ -66,9 +81,21 @@ class Layer:
                 f"got {self.thickness_nm:g}; make a substrate a half-space"
             )
         check_carriers(self.lifetime_ns, self.dn_dN_cm3, self.sigma_cm2)
-        for name, limit in (("dn_dN_cm3", 1e-15), ("sigma_cm2", 1e-11), ("dn_dT_per_K", 0.1)):
-            if abs(value := getattr(self, name)) > limit:
+        for name, limit in BEYOND_ANY_MATERIAL.items():
+            value = getattr(self, name)
+            if abs(value) > limit:
                 raise ValueError(f"{name} is {value:g}, far beyond any material; check its unit")
+        if self.extra_index and (not callable(self.extra_index) or self.extra_index(np.zeros(1))):
+            raise ValueError(
+                "extra_index must be a function of the intensity that is 0 in the dark"
+            )
+
+    @property
+    def is_nonlinear(self) -> bool:
+        """Whether light changes its index, other than by heating it."""
+        return bool(
+            self.n2_cm2_per_MW or self.beta_cm_per_GW or self.lifetime_ns or self.extra_index
+        )
 
 
 @dataclass(frozen=True)
@@ -175,15 +202,13 @@ class Stack:
             thicknesses_nm: As long a list, which begins and ends with infinity.
             coefficients: More such lists, named as in `Layer`: ``n2_cm2_per_MW=[0, 1e-5, 0]``.
 
-        Returns:
-            The stack, at normal incidence.
-
         >>> Stack.from_lists([1, 1.46, 1.52], [np.inf, 500, np.inf]).thickness_nm
         500.0
         """
         given = {"index": indices, "thickness_nm": thicknesses_nm, **coefficients}
         columns = {name: sequence(name, values) for name, values in given.items()}
-        if unknown := set(columns) - set(Layer.__dataclass_fields__):
+        unknown = set(columns) - set(Layer.__dataclass_fields__)
+        if unknown:
             raise ValueError(f"a Layer has no {unknown.pop()!r}")
         if len({len(values) for values in columns.values()}) > 1 or len(columns["index"]) < 2:
             sizes = ", ".join(f"{name}: {len(values)}" for name, values in columns.items())
@@ -234,6 +259,17 @@ class Stack:
         polarisation = polarisation or self.polarisation
         return replace(self, angle_deg=angle_deg, polarisation=polarisation, angle_in="left")
 
+    def cosine(self, omega: Any) -> Any:
+        """Return the cosine of the angle in the first half-space, wherever `angle_deg` is given."""
+        index = self.index(self.left, omega)
+        return self.wave(index, omega).q.real / index.real
+
+    def incidence_deg(self, omega: float) -> float:
+        """Return the angle in the first half-space, as `tilted` takes it."""
+        if self.angle_in == "left":
+            return abs(self.angle_deg)
+        return float(np.degrees(np.arccos(min(self.cosine(omega), 1))))
+
     def omega(self, wavelength_nm: ArrayLike) -> Real:
         """Convert vacuum wavelengths to frequencies."""
         return self.reference_nm / positive("wavelength_nm", wavelength_nm)
@@ -269,9 +305,8 @@ class Stack:
             return Wave(index, index, None)
         outer = getattr(self, self.angle_in)
         along = self.index(outer, omega) - 1j * self.index(outer, np.real(omega)).imag
-        along = (along if np.any(np.imag(along)) else along.real) * np.sin(
-            np.radians(self.angle_deg)
-        )
+        along = along if np.any(np.imag(along)) else along.real
+        along = along * np.sin(np.radians(self.angle_deg))
         square = (index - along) * (index + along)
         if np.isrealobj(square) and np.all(square > 1e-14):
             q = np.sqrt(square)
@@ -291,20 +326,10 @@ class Stack:
         return self.reference_nm / min(longest), self.reference_nm / max(shortest)
 
 
-def check_carriers(lifetime_ns: Any, dn_dN_cm3: Any, sigma_cm2: Any) -> None:
-    """Require the constants of free carriers to come together."""
-    acting = np.count_nonzero(dn_dN_cm3) or np.count_nonzero(sigma_cm2)
-    if acting and not lifetime_ns:
-        raise ValueError(
-            "dn_dN_cm3 or sigma_cm2 is given, but the carriers' lifetime_ns is missing"
-        )
-    if lifetime_ns and not acting:
-        raise ValueError(f"lifetime_ns is {lifetime_ns:g}, but dn_dN_cm3 and sigma_cm2 are missing")
-
-
 def _medium(name: str, medium: Any) -> complex | Material:
     if isinstance(medium, Material) or (type(medium) is float and 1 <= medium < 100):
         return medium
-    if (index := passive_index(name, medium)).ndim:
+    index = passive_index(name, medium)
+    if index.ndim:
         raise ValueError(f"{name} must be a single number or a Material, got {shown(medium)}")
     return complex(index) if index.imag else float(index.real)

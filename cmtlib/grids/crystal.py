@@ -1,18 +1,16 @@
 """The photonic-crystal cavity of Fig. 1(a), solved in two dimensions."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from ..theory.line import NoResonanceError, Resonance
 from ..theory.mode import Mode
-from ..theory.model import States
 from ..validate import Real, finite, interval, nonnegative, number, numbers, positive, whole
-from .fdfd import Scatterer, kerr_states
+from .fdfd import GridModel, Scatterer
 from .lattice import guided_frequency, rod_fraction
 from .leads import Lead, lead
 
@@ -21,7 +19,7 @@ MAX_ACROSS = 600  # points across half the guide; the leads are dense in these
 
 
 @dataclass(frozen=True)
-class Crystal:
+class Crystal(GridModel):
     """A guide in a square lattice of rods, blocked by `barrier` rods on each side of a defect::
 
         o o o o o o o o o      `rows` rows on each side, then E = 0
@@ -79,6 +77,11 @@ class Crystal:
         sites = range(-self.barrier, self.barrier + 1)
         return np.vstack([self._column(self.radius if x else self.central_radius) for x in sites])
 
+    @cached_property
+    def nonlinearity(self) -> Real:
+        """ε n₂, averaged over each pixel."""
+        return self.permittivity * self.n2 * self.rods()
+
     def guide(self, omega: float) -> Lead:
         """Return the port at `omega`. Raises `ValueError` unless the guide has one mode there."""
         empty = replace(self, barrier=0, central_radius=0.0, n2=0.0)
@@ -125,7 +128,8 @@ class Crystal:
     def mode(self, omega: float) -> Mode:
         """Return the paper's mode, from one linear solution at a frequency of full transmission."""
         solution, rods = self.solve(omega), self.rods()
-        if (T := abs(solution.t) ** 2) < 1 - 1e-6:
+        T = abs(solution.t) ** 2
+        if T < 1 - 1e-6:
             raise ValueError(f"the mode needs full transmission, but T = {T:.6g} at {omega:g}")
         phase = float(np.angle(solution.t))
         return Mode(
@@ -135,25 +139,9 @@ class Crystal:
             phase=phase,
             weights=np.full(rods.shape, 2 / self.resolution**2),  # both halves in y
             permittivity=self._mix(rods),
-            nonlinearity=self.permittivity * self.n2 * rods,
+            nonlinearity=self.nonlinearity,
             E=solution.field * np.exp(-0.5j * phase),
         )
-
-    def reversed(self) -> "Crystal":
-        """Return the crystal as seen from the other side, which is the same."""
-        return self
-
-    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
-        """Return the steady states that transmit the power `level`, from the full Kerr problem."""
-        return kerr_states(self.solve, self.permittivity * self.n2 * self.rods(), omega, level)
-
-    def input_intensity(self, omega: ArrayLike, output: ArrayLike) -> Real:
-        """Return the incident power that transmits `output`. Past the range, `states` gives ∞."""
-        if np.isinf(incident := self.states(omega, output).input).any():
-            raise ValueError(
-                f"the Kerr iteration did not converge at output {np.max(output):g}; lower it"
-            )
-        return incident
 
     def _column(self, radius_on_axis: float) -> Real:
         axis = rod_fraction(radius_on_axis, self.resolution)[:, self.resolution // 2 :]

@@ -1,22 +1,25 @@
 """The Helmholtz equation by five-point differences, and its Kerr problem at a prescribed output."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..theory.model import States, within_range
+from ..theory.matter import kerr_coefficient
+from ..theory.model import CompleteModel, States, within_range
+from ..theory.response import Response
 from ..validate import Complex, Real, common_shape, nonnegative, positive
 from .leads import Lead, second_difference
 
 MAX_ITERATIONS = 60
 
 
-def factorise(operator: Any) -> Callable[[Complex], Complex]:
+def factorise(operator: sparse.sparray) -> Callable[[Complex], Complex]:
     """Return a solver for a sparse, structurally symmetric operator."""
     options = {"diag_pivot_thresh": 0.01, "panel_size": 4, "options": {"SymmetricMode": True}}
     factors = splu(sparse.csc_array(operator), "MMD_AT_PLUS_A", **options)
@@ -40,12 +43,13 @@ class Solution:
         so plain iteration converges; with the input fixed it does not.
         """
         amplitude = np.sqrt(output) / self.t
-        E = amplitude * self.field
+        E, medium = amplitude * self.field, Response.instant(kerr_coefficient(nonlinearity))
         for _ in range(MAX_ITERATIONS):
-            radiated = self.radiate(2 * nonlinearity * abs(E) ** 2 * E)
+            radiated = self.radiate(medium.change(abs(E) ** 2) * E)
             amplitude = (np.sqrt(output) - self.outgoing(radiated)[1]) / self.t
             E, previous = amplitude * self.field + radiated, E
-            if (change := abs(E - previous).max()) <= 1e-7 * abs(E).max():
+            change = abs(E - previous).max()
+            if change <= 1e-7 * abs(E).max():
                 return amplitude, E
             if change > 1e3 * abs(previous).max():
                 break
@@ -83,20 +87,32 @@ class Scatterer(Solution):
         )
 
 
-def kerr_states(
-    solve: Callable[[float], Solution], nonlinearity: Real, omega: ArrayLike, output: ArrayLike
-) -> States:
-    """Return the steady states of a grid; infinite where the iteration does not converge."""
-    omega, output = positive("omega", omega), nonnegative("output", output)
-    shape = common_shape(omega=omega, output=output)
-    powers = np.full((int(np.prod(shape)), 2), np.inf)
-    for row, (drive, power) in zip(powers, np.broadcast(omega, output), strict=True):
-        linear = solve(drive)
-        try:
-            amplitude, E = linear.kerr(nonlinearity, power)
-        except ValueError:
-            continue
-        reflected = amplitude * linear.r + linear.outgoing(E - amplitude * linear.field)[0]
-        row[:] = abs(amplitude) ** 2, abs(reflected) ** 2
-    incident, reflected = powers.T.reshape(2, *shape)
-    return within_range(incident, output + np.zeros(shape), reflected)
+class GridModel(CompleteModel):
+    """A mirror-symmetric structure on a grid. Its level is the power that it transmits."""
+
+    @property
+    def nonlinearity(self) -> Real:
+        """ε n₂, averaged over each cell."""
+        raise NotImplementedError
+
+    def solve(self, omega: float) -> Solution:
+        """Return the linear solution."""
+        raise NotImplementedError
+
+    def reversed(self) -> Self:
+        """Return the structure as seen from the other side, which is the same."""
+        return self
+
+    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
+        """Return the steady states of the full Kerr problem; infinite where it is not solved."""
+        omega, level = positive("omega", omega), nonnegative("level", level)
+        shape = common_shape(omega=omega, output=level)
+        powers = np.full((int(np.prod(shape)), 2), np.inf)
+        for row, (drive, power) in zip(powers, np.broadcast(omega, level), strict=True):
+            linear = self.solve(drive)
+            with suppress(ValueError):
+                amplitude, E = linear.kerr(self.nonlinearity, power)
+                reflected = amplitude * linear.r + linear.outgoing(E - amplitude * linear.field)[0]
+                row[:] = abs(amplitude) ** 2, abs(reflected) ** 2
+        incident, reflected = powers.T.reshape(2, *shape)
+        return within_range(incident, level, reflected)

@@ -20,9 +20,8 @@ def rod_fraction(radius: float, resolution: int) -> Real:
     x, y = np.minimum(abs(edges), 1)[:, None], np.minimum(abs(edges), 1)
     corner = np.minimum(x, np.sqrt(1 - y**2))
     # The area of the unit disc inside the rectangle from the origin to (x, y), with its sign.
-    area = (corner * y + under_arc(x) - under_arc(corner)) * np.outer(
-        np.sign(edges), np.sign(edges)
-    )
+    signs = np.outer(np.sign(edges), np.sign(edges))
+    area = (corner * y + under_arc(x) - under_arc(corner)) * signs
     return (np.diff(np.diff(area, axis=0), axis=1) * (radius * resolution) ** 2).clip(0, 1)
 
 

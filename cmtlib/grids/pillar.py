@@ -6,18 +6,18 @@ Stretched coordinates absorb what leaves the grid. Arrays are indexed [z, r].
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, eigs
 
 from ..theory.line import NoResonanceError, Resonance
-from ..theory.model import States
+from ..theory.matter import kerr_coefficient
 from ..theory.open_mode import OpenCavity
+from ..theory.response import Response
 from ..validate import Complex, Real, finite, number, numbers, positive, whole
-from .fdfd import Solution, factorise, kerr_states
+from .fdfd import GridModel, Solution, factorise
 
 AIR = 0.75  # around the rod
 LEAD = 0.25  # of plain rod beyond each mirror
@@ -37,11 +37,11 @@ class PillarMode(NamedTuple):
 class _Axis(NamedTuple):
     at: Real  #: the cell centres
     weight: Complex  #: the stretched length or area of each cell
-    second: Any  #: the second derivative
+    second: sparse.sparray  #: the second derivative
 
 
 @dataclass(frozen=True)
-class Pillar:
+class Pillar(GridModel):
     """A rod in air, with a Kerr section between two Bragg mirrors::
 
         rod ==|low|rod|low|rod|  Kerr  |rod|low|rod|low|== rod      (mirrored about the centre)
@@ -74,11 +74,13 @@ class Pillar:
         whole("pairs", self.pairs, 1, 100)
         whole("resolution", self.resolution, 20, 1000)
         numbers(self, radius=positive, index=positive, low_index=positive, n2=finite)
-        if (lengths := positive("lengths", self.lengths)).shape != (3,):
+        lengths = positive("lengths", self.lengths)
+        if lengths.shape != (3,):
             raise ValueError(f"lengths must hold three numbers, got {self.lengths!r}")
         object.__setattr__(self, "lengths", tuple(lengths.tolist()))
         area = 2 * (self.face + LEAD + ABSORBER) * (self.radius + AIR + ABSORBER)
-        if (unknowns := round(area * self.resolution**2)) > MAX_UNKNOWNS:
+        unknowns = round(area * self.resolution**2)
+        if unknowns > MAX_UNKNOWNS:
             raise ValueError(f"the grid has {unknowns:,} unknowns; memory allows {MAX_UNKNOWNS:,}")
 
     @property
@@ -111,14 +113,11 @@ class Pillar:
         return Resonance(pole, pole.real, abs(self.solve(pole.real).t) ** 2)
 
     def cavity(self, near: float = 1.0, *, real_overlap: bool = False) -> OpenCavity:
-        """Return the coupled-mode model, from the mode alone.
+        """Return the coupled-mode model, from the mode alone. Its `gamma_absorption` is radiation.
 
         Args:
             near: Where to look for the mode.
             real_overlap: Use the paper's ∫ε n₂∣E∣⁴ dV, which misses the change in radiation loss.
-
-        Returns:
-            The cavity. Its `gamma_absorption` is the decay by radiation.
         """
         pole, z, r, E = self.mode(near)
         volume = 2 * np.pi * np.outer(self._z.weight, self._r.weight)  # in the unit of time
@@ -128,35 +127,23 @@ class Pillar:
         port, row = self._port, _guide(self, pole.real)[0]
         growth = _guide(self, pole)[1].imag * (z[-1 - port] - self.face) * self.resolution
         gamma_port = abs(row @ E[-1 - port]) ** 2 * np.exp(2 * growth) / (2 * energy)
-        kerr = pole.real * volume * self.nonlinearity * abs(E) ** 2 / energy
-        if real_overlap:
-            shift = (kerr * abs(E) ** 2).sum().real / energy
-        else:
-            shift = (kerr * E**2).sum() / (volume * self.permittivity * E**2).sum()
         radiation = max(-pole.imag - 2 * gamma_port, 0)
-        return OpenCavity(pole.real, gamma_port, gamma_port, radiation, shift.real, shift.imag)
+        light = abs(E) ** 2 / energy
+        if real_overlap:
+            overlap = volume.real * light
+        else:
+            overlap = volume * E**2 / (volume * self.permittivity * E**2).sum()
+        medium = Response.instant(kerr_coefficient(self.nonlinearity).ravel())
+        empty = OpenCavity(pole.real, gamma_port, gamma_port, radiation, 0.0)
+        return empty.filled(medium, light.ravel(), pole.real / 2 * overlap.ravel())
 
     def solve(self, omega: float) -> Solution:
         """Return the linear solution for a guided wave of unit power: `r`, `t` and the `field`."""
         return _solve(self, number("omega", omega, positive))
 
-    def reversed(self) -> "Pillar":
-        """Return the pillar as seen from the other side, which is the same."""
-        return self
-
-    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
-        """Return the steady states that transmit the power `level`, from the full Kerr problem."""
-        return kerr_states(self.solve, self.nonlinearity, omega, level)
-
-    def input_intensity(self, omega: ArrayLike, output: ArrayLike) -> Real:
-        """Return the incident power that transmits `output`; infinite past the model's range."""
-        return self.states(omega, output).input
-
     def _share(self, at: Real, low: float, high: float) -> Real:
-        return (
-            np.minimum(at + 0.5 / self.resolution, high)
-            - np.maximum(at - 0.5 / self.resolution, low)
-        ).clip(0) * self.resolution
+        half = 0.5 / self.resolution
+        return (np.minimum(at + half, high) - np.maximum(at - half, low)).clip(0) * self.resolution
 
     @property
     def _port(self) -> int:
@@ -185,7 +172,7 @@ class Pillar:
             sparse.diags_array(1 / dr) @ second @ sparse.diags_array(r[1:-1]),
         )
 
-    def _operator(self, omega: complex) -> Any:
+    def _operator(self, omega: complex) -> sparse.sparray:
         medium = sparse.diags_array((2 * np.pi * omega) ** 2 * self.permittivity.ravel())
         return sparse.kronsum(self._r.second, self._z.second) + medium
 
@@ -194,7 +181,7 @@ def _stretched(x: Real, start: float) -> Complex:
     return x + 1.0j * np.sign(x) * ((abs(x) - start).clip(0) / ABSORBER) ** 3
 
 
-def _laplacian(links: Complex) -> Any:
+def _laplacian(links: Complex) -> sparse.sparray:
     return sparse.diags_array(
         [links[1:-1], -links[1:] - links[:-1], links[1:-1]], offsets=[-1, 0, 1]
     )
@@ -240,15 +227,12 @@ def _mode(pillar: Pillar, near: float) -> PillarMode:
     inverse = LinearOperator(
         (epsilon.size,) * 2, lambda E: -solve(epsilon * E.ravel()), dtype=complex
     )
-    seed = np.outer(
-        np.exp(-((pillar._z.at - 0.02) ** 2) / pillar.lengths[0] ** 2), pillar._r.at < pillar.radius
-    )
+    z, r = pillar._z.at, pillar._r.at
+    seed = np.outer(np.exp(-((z - 0.02) ** 2) / pillar.lengths[0] ** 2), r < pillar.radius)
     values, vectors = eigs(inverse, 2, v0=seed.ravel().astype(complex), ncv=12, tol=1e-9)
     held = seed.ravel() @ abs(vectors) ** 2
     pole = complex(np.sqrt(near**2 + 1 / (values[held.argmax()] * (2 * np.pi) ** 2)))
     if held.max() < 0.02:
         raise NoResonanceError(f"no mode of the cavity near omega = {near:g}")
     E = vectors[:, held.argmax()]
-    return PillarMode(
-        pole, pillar._z.at, pillar._r.at, (E / E[abs(E).argmax()]).reshape(seed.shape)
-    )
+    return PillarMode(pole, z, r, (E / E[abs(E).argmax()]).reshape(seed.shape))

@@ -1,22 +1,19 @@
 """The paper's cavity: lossless and mirror-symmetric."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..units import frequencies, frequency
 from ..validate import Complex, Real, common_shape, finite, nonnegative, number, numbers, positive
-from .chain import Chain
-from .equations import Equations
-from .model import States
-from .network import Element
+from .chain import SingleCavity
+from .network import Resonator, between_mirrors
 from .response import Response
 
 
 @dataclass(frozen=True)
-class Cavity:
+class Cavity(SingleCavity):
     """A lossless, mirror-symmetric cavity between two ports (Eqs. 67–68)::
 
         u+ -->  .-----.  --> v-
@@ -54,7 +51,8 @@ class Cavity:
         if abs(self.g) > 1:
             raise ValueError(f"g must lie between -1 and 1, got {self.g}")
         if self.kerr is not None:
-            if (kerr := finite("kerr", self.kerr)).shape != (3,):
+            kerr = finite("kerr", self.kerr)
+            if kerr.shape != (3,):
                 raise ValueError(f"kerr must hold three numbers, got {self.kerr!r}")
             object.__setattr__(self, "kerr", tuple(kerr.tolist()))
 
@@ -75,31 +73,36 @@ class Cavity:
         common_shape(omega=omega, intensity=shift)
         return (omega - self.omega0) / self.gamma + shift
 
-    def reversed(self) -> "Cavity":
-        """Return the cavity as seen from the other side, which is the same."""
-        return self
+    def element(self, two_mode: bool = False) -> Resonator:
+        """Return Eqs. 67–68, or with both standing waves, Eqs. 46, 49–50 and 62–63."""
+        if not two_mode:
+            kerr = Response.instant(np.array([1 / self.I0]))
+            return between_mirrors(self.omega0, self.gamma, 1.0, 1.0, self.parity, 1.0, kerr)
+        if abs(self.g) == 1:
+            raise ValueError(f"the two-mode model needs |g| < 1, got g = {self.g}")
+        # A Kerr medium at four points, where the field is A, iB and A ± iB, gives Eqs. 62–63.
+        even, cross, odd = self.kerr or (2 / self.I0, 0, 0)[:: self.parity]
+        strengths = np.array([even - cross, odd - cross, cross / 2, cross / 2]) / 2
+        return Resonator(
+            self.omega0,
+            self.gamma,
+            inertia=np.array([(1 + self.g) / 2, (1 - self.g) / 2]),
+            pickup=np.array([[1, 1], [1, -1]]),
+            emission=np.array([[1, -1], [1, 1]]),
+            direct=np.array([[0, -1], [-1, 0]]),
+            profile=np.array([[1, 0, 1, 1], [0, 1j, 1j, -1j]]),
+            response=Response.instant(strengths),
+        )
 
-    def element(self) -> Element:
-        """Return Eqs. 67–68, as a chain needs them."""
-        kerr = Response.instant(np.array([1 / self.I0]))
-        return Element(self.omega0, self.gamma, 1.0, 1.0, self.parity, 1.0, kerr)
-
-    def equations(self, omega: float, two_mode: bool = False) -> Equations:
-        """Return the equations of motion under a drive at `omega`."""
-        return Chain([self]).equations(omega, two_mode)
-
-    def state(self, omega: ArrayLike, level: ArrayLike) -> Complex:
-        """Return (A, u₊, v₊) of the steady state that transmits `level`."""
-        return Chain([self]).state(omega, level)
-
-    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
-        """Return the steady states that transmit `level`."""
-        incident, output = self.input_intensity(omega, level), np.asarray(level, float)
-        return States(incident, output + 0 * incident, incident - output)
-
-    def input_intensity(self, omega: ArrayLike, output: ArrayLike) -> Real:
+    def input_intensity(
+        self,
+        omega: ArrayLike | None = None,
+        output: ArrayLike | None = None,
+        *,
+        wavelength_nm: ArrayLike | None = None,
+    ) -> Real:
         """Return the incident intensity that transmits `output` (Eq. 71)."""
-        output = nonnegative("output", output)
+        omega, output = frequencies(self, omega, wavelength_nm), nonnegative("output", output)
         return output * (1 + self.detuning(omega, output) ** 2)
 
     def switching_intensities(
@@ -145,5 +148,5 @@ class Cavity:
         return np.eye(2) - 1j * delta * np.array([[1, sign], [-sign, -1]])
 
 
-def _symmetric(r: Any, t: Any) -> Complex:
+def _symmetric(r: Complex, t: Complex) -> Complex:
     return np.moveaxis(np.array([[r, t], [t, r]]), (0, 1), (-2, -1))

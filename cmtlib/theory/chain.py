@@ -3,21 +3,54 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..units import frequencies
-from ..validate import Complex, Real, common_shape, finite, nonnegative, sequence, shown
+from ..validate import Complex, common_shape, finite, nonnegative, sequence, shown
 from .equations import Equations
-from .model import States, level_of
-from .network import Element, assemble
+from .model import CompleteModel, States, within_range
+from .network import Joined, Resonator, join
+
+
+class SingleCavity(CompleteModel):
+    """A cavity that can stand in a `Chain`. Alone, it is a chain of one."""
+
+    moves = True
+    omega0: float
+
+    def element(self, two_mode: bool = False) -> Resonator:
+        """Return its modes and its ports."""
+        raise NotImplementedError
+
+    def reversed(self) -> Self:
+        """Return the cavity as seen from the other side."""
+        return self
+
+    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
+        """Return the steady states at these levels."""
+        return self._alone.states(omega, level)
+
+    def state(self, omega: ArrayLike, level: ArrayLike) -> Complex:
+        """Return (A, u₊, v₊) of the steady states at these levels."""
+        return self._alone.state(omega, level)
+
+    def equations(self, omega: float, two_mode: bool = False) -> Equations:
+        """Return the equations of motion under a drive at `omega`."""
+        return self._alone.equations(omega, two_mode)
+
+    @cached_property
+    def _alone(self) -> "Chain":
+        return Chain([self])
 
 
 @dataclass(frozen=True)
-class Chain:
+class Chain(CompleteModel):
     """Cavities in the order that light meets them.
+
+    The level is what the last mode sends on, or its ∣A∣² if it sends nothing.
 
     Args:
         cavities: Each a `Cavity` or an `OpenCavity`, all with the same unit of frequency.
@@ -29,23 +62,23 @@ class Chain:
     [2.0, 12.8]
     """
 
-    cavities: Sequence[Any]
+    cavities: Sequence[SingleCavity]
     links: Sequence[float] = ()
+    moves = True
 
     def __post_init__(self) -> None:
         cavities = sequence("cavities", self.cavities)
-        if not cavities or not all(hasattr(cavity, "element") for cavity in cavities):
+        if not cavities or not all(isinstance(each, SingleCavity) for each in cavities):
             raise ValueError(f"a chain needs one Cavity or more, got {shown(self.cavities)}")
-        links = tuple(finite("links", sequence("links", self.links)).ravel().tolist())
-        links = links or (0.0,) * (len(cavities) - 1)
-        if len(links) != len(cavities) - 1:
-            raise ValueError(
-                f"{len(cavities)} cavities need {len(cavities) - 1} link phases, got {len(links)}"
-            )
-        if len(units := {cavity.reference_nm for cavity in cavities} - {None}) > 1:
+        gaps = len(cavities) - 1
+        links = finite("links", sequence("links", self.links)).ravel().tolist() or [0.0] * gaps
+        if len(links) != gaps:
+            raise ValueError(f"{gaps + 1} cavities need {gaps} link phases, got {len(links)}")
+        units = {cavity.reference_nm for cavity in cavities} - {None}
+        if len(units) > 1:
             raise ValueError(f"the cavities must share one reference_nm, got {sorted(units)}")
         object.__setattr__(self, "cavities", cavities)
-        object.__setattr__(self, "links", links)
+        object.__setattr__(self, "links", tuple(links))
 
     @property
     def omega0(self) -> float:
@@ -61,65 +94,60 @@ class Chain:
         """Return the chain as seen from the other side."""
         return Chain([cavity.reversed() for cavity in self.cavities[::-1]], self.links[::-1])
 
-    def opaque(self, omega: ArrayLike) -> bool:
-        """Say whether nothing leaves the last cavity. The level is then its ∣A∣²."""
-        return not self._elements[-1].right
-
-    def input_intensity(self, omega: ArrayLike, output: ArrayLike) -> Real:
-        """Return the incident intensity that transmits `output`, in MW/cm²."""
-        incident = self._walk(omega, level_of(self, omega, output))[0]
-        return incident.real**2 + incident.imag**2
-
     def amplitudes(self, omega: ArrayLike, output: ArrayLike) -> Complex:
         """Return each cavity's steady amplitude, along the last axis, for a real positive input."""
-        return self.state(omega, output)[..., :-2]
+        level = self.at_output(frequencies(self, omega), nonnegative("output", output))[0]
+        return self.state(omega, level)[..., :-2]
 
     def states(self, omega: ArrayLike, level: ArrayLike) -> States:
         """Return the steady states at these levels."""
-        incident, reflected, _ = self._walk(omega, level)
-        output = np.asarray(level, float) + np.zeros(np.shape(incident))
-        return States(abs(incident) ** 2, output * (not self.opaque(omega)), abs(reflected) ** 2)
+        incident, output, reflected = (abs(wave) ** 2 for wave in self._walk(omega, level)[:3])
+        return within_range(incident, output, reflected)
 
     def state(self, omega: ArrayLike, level: ArrayLike) -> Complex:
         """Return (amplitudes, u₊, v₊) of the steady states at these levels."""
-        incident, _, amplitudes = self._walk(omega, level)
+        incident, _, _, *amplitudes = self._walk(omega, level)
         turn = np.exp(-1j * np.angle(incident))
-        return np.stack([each * turn for each in (*amplitudes[::-1], incident, 0)], axis=-1)
+        return np.stack([each * turn for each in (*amplitudes, incident, 0)], axis=-1)
 
     def equations(self, omega: float, two_mode: bool = False) -> Equations:
         """Return the equations of motion under a drive at `omega`."""
-        return assemble(self, two_mode=two_mode).equations(omega)
+        if two_mode:
+            return join([each.element(True) for each in self.cavities], self.links).equations(omega)
+        return self._joined.equations(omega)
 
     @cached_property
-    def _elements(self) -> list[Element]:
+    def _elements(self) -> list[Resonator]:
         return [cavity.element() for cavity in self.cavities]
 
-    def _walk(self, omega: ArrayLike, level: ArrayLike) -> tuple[Any, Any, list[Any]]:
-        """Apply Eq. 73 from the exit to the entrance; return u₊, u₋ and the amplitudes met."""
-        omega, level = frequencies(self, omega)[()], nonnegative("output", level)
-        if omega.ndim:
-            common_shape(omega=omega, output=level)
-        forward: Any = np.sqrt(level)
-        backward: Any = 0.0
-        amplitudes: list[Any] = []
-        for mode, link in zip(self._elements[::-1], (0.0, *self.links[::-1]), strict=True):
-            if not mode.left or (amplitudes and not mode.right):
-                raise ValueError("light cannot enter: a cavity has no decay through that port")
-            if link:
-                forward, backward = forward * np.exp(-1j * link), backward * np.exp(1j * link)
-            behind = backward * (mode.t / mode.r)
-            A = (forward * mode.t.conjugate() + behind) * (1 / (mode.right or 1))
-            light, medium = (A * A.conjugate()).real, mode.response
-            shift = light * medium.kerr[0]
-            if medium.names:
-                shift = shift + medium.settled(light[..., None]) @ medium.pull[:, 0]
-            delta = (omega - mode.omega0) / mode.gamma + shift
-            forward = ((1 - 1j * delta) * A - mode.right * behind) * (1 / mode.left)
-            backward = (mode.left * A - forward) * mode.r
-            amplitudes.append(A)
-        return forward, backward, amplitudes
+    @cached_property
+    def _joined(self) -> Joined:
+        return join(self._elements, self.links)
+
+    def _walk(self, omega: ArrayLike, level: ArrayLike) -> list[Complex]:
+        """Apply Eq. 73 from the exit to the entrance. Return u₊, v₋, u₋ and each amplitude."""
+        omega, level = frequencies(self, omega), nonnegative("level", level)
+        common_shape(omega=omega, output=level)
+        *others, last = self._elements
+        amplitudes = [np.sqrt(level) / (last.emission[1, 0] or 1)]
+        forward, backward = _entrance(last, omega, amplitudes[0], np.zeros(()))
+        output = last.emission[1, 0] * amplitudes[0] + last.direct[1, 0] * forward
+        for mode, link in zip(others[::-1], self.links[::-1], strict=True):
+            if mode.direct[1, 0] or not mode.emission[1, 0]:
+                raise ValueError("light must reach each cavity through the mode of the one before")
+            forward, backward = forward * np.exp(-1j * link), backward * np.exp(1j * link)
+            amplitudes.insert(0, (forward - mode.direct[1, 1] * backward) / mode.emission[1, 0])
+            forward, backward = _entrance(mode, omega, amplitudes[0], backward)
+        return [forward, output, backward, *amplitudes]
 
 
-def as_chain(model: Any) -> Chain:
-    """Return a chain as it is, and a cavity as a chain of one."""
-    return model if hasattr(model, "cavities") else Chain([model])
+def _entrance(
+    mode: Resonator, omega: Complex, A: Complex, v_plus: Complex
+) -> tuple[Complex, Complex]:
+    """Return the u₊ that holds a mode steady at the amplitude `A`, and the u₋ that goes with it."""
+    if not mode.pickup[0, 0]:
+        raise ValueError("light cannot enter: a cavity has no decay through that port")
+    shift = mode.response.change(abs(A)[..., None] ** 2)[..., 0]
+    delta = (omega - mode.omega0) / mode.gamma + shift
+    u_plus = ((1 - 1j * delta) * A - mode.pickup[0, 1] * v_plus) / mode.pickup[0, 0]
+    return u_plus, mode.emission[0, 0] * A + mode.direct[0, 0] * u_plus + mode.direct[0, 1] * v_plus

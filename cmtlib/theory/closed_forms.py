@@ -13,9 +13,6 @@ def bragg_Q(periods: int, *, n_outer: float, n_inner: float) -> float:
         n_outer: The index of the first layer: n_H for (HL)^p(LH)^p, and n_L for (LH)^p(HL)^p.
         n_inner: The other index.
 
-    Returns:
-        The quality factor.
-
     >>> round(bragg_Q(8, n_outer=2.3, n_inner=1.55), 3)
     2059.966
     """
@@ -25,15 +22,12 @@ def bragg_Q(periods: int, *, n_outer: float, n_inner: float) -> float:
 
 
 def bragg_Q_asymptote(periods: int, *, n_outer: float, n_inner: float) -> float:
-    """Return the leading term of `bragg_Q`: Eq. 86 if H is outermost, Eq. 87 if L is.
+    """Return `bragg_Q` for thick mirrors: Eq. 86 if H is outermost, Eq. 87 if L is.
 
     Args:
         periods: The number p of periods in each mirror.
         n_outer: The index of the first layer.
         n_inner: The other index.
-
-    Returns:
-        The quality factor for thick mirrors.
 
     >>> round(bragg_Q_asymptote(8, n_outer=1.55, n_inner=2.3), 3)
     578.585

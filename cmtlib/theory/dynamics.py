@@ -1,20 +1,22 @@
 """Integrate the coupled-mode equations in time."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
+from scipy.optimize import OptimizeResult
 
 from ..units import frequency, time_unit_ps
 from ..validate import Complex, Real, finite, number, positive, shown
 from .equations import Equations, intensity
+from .model import Model, complete
 
 MAX_LIFETIMES = 1e6
 MAX_SAMPLES = 200_000
 MAX_EVALUATIONS = 1_500_000
+MAX_SHIFT = 1e6  # half-widths; a line that is pulled further turns the phase too fast to follow
 STIFF = 2e3  # optical lifetimes, beyond which a run with slow variables is made by Radau
 
 Signal = complex | Callable[[float], complex]
@@ -43,8 +45,8 @@ class Trace:
     v_plus: Complex
     u_minus: Complex
     v_minus: Complex
-    slow: Any = None
-    time_ps: Any = None
+    slow: Real = field(default_factory=lambda: np.empty((0, 0)))
+    time_ps: Real | None = None
 
     @property
     def input(self) -> Real:
@@ -63,7 +65,7 @@ class Trace:
 
 
 def simulate(
-    model: Any,
+    model: Model,
     omega: float | None = None,
     time: ArrayLike | None = None,
     *,
@@ -93,16 +95,12 @@ def simulate(
         time_ps: In place of `time`. The functions `left` and `right` then take ps too.
         start_slow: The first row of slow variables; by default zero.
 
-    Returns:
-        The amplitudes and the waves at each time.
-
     >>> from cmtlib import Cavity
     >>> cavity = Cavity(omega0=1.0, gamma=1e-3)
     >>> simulate(cavity, 1.0, [0, 500], start=[1.0]).output.round(4)  # exp(−2γt)
     array([1.    , 0.3679])
     """
-    if not hasattr(model, "equations"):
-        raise ValueError(f"{shown(model)} has no equations of motion; for a stack, use pole_model")
+    model = complete(model)
     if (time is None) == (time_ps is None):
         raise ValueError("give either time or time_ps")
     equations = model.equations(frequency(model, omega, wavelength_nm), two_mode)
@@ -111,47 +109,42 @@ def simulate(
     z = _row("start", start, equations.modes, "iufc")
     slow = _row("start_slow", start_slow, len(equations.response.names), "iuf")
 
-    def drive(t: float) -> list[Any]:
+    def drive(t: float) -> list[complex]:
         return [wave(t * unit) if callable(wave) else wave for wave in (left, right)]
 
     inputs = finite("inputs", [drive(t) for t in time], "iufc")
     if inputs.ndim != 2:
         raise ValueError(f"left and right must each give one number, got {shown(drive(time[0]))}")
     scale = max(abs(inputs).max(), abs(z).max()) or 1.0
-    # The Kerr shift in half-widths is about this at most; it sets how fast the phase can turn.
-    kerr = np.einsum(
-        "p,pmm,mp->m",
-        equations.response.kerr,
-        equations.overlap[..., :-2],
-        intensity(equations.profile[:-2]),
-    )
-    if (shift := scale * scale * abs(kerr / equations.gamma).max()) > 1e6:
-        raise ValueError(f"an amplitude of {scale:g} is {shift:.3g} I0, above the limit of 1e6 I0")
+    light = scale * scale * intensity(equations.profile[:-2]).sum(axis=0)
+    shift = abs(equations.line_shifts(equations.response.change(light, 0 * slow)) / equations.gamma)
+    if shift.max() > MAX_SHIFT:
+        raise ValueError(
+            f"an amplitude of {scale:g} is {shift.max():.3g} I0, above the limit of {MAX_SHIFT:g}"
+        )
 
+    rtol = number("rtol", rtol, positive)
     varying = callable(left) or callable(right)
     rows = [equations.pack(z, slow)[None]]
     for part in _pieces(time, inputs) if varying else [time]:
         step = np.diff(part).min() if varying else np.inf
-        run = integrate(
-            equations, drive, part, rows[-1][-1], scale, number("rtol", rtol, positive), step
-        )
-        rows.append(run.y.T[1:])
+        rows.append(integrate(equations, drive, part, rows[-1][-1], scale, rtol, step).y.T[1:])
     z, slow = equations.unpack(np.vstack(rows))
     outputs = np.hstack([z, inputs]) @ equations.emission.T
-    time_ps = time * time_unit_ps(model) if getattr(model, "reference_nm", None) else None
+    time_ps = time * time_unit_ps(model) if model.reference_nm else None
     return Trace(time, z, inputs[:, 0], inputs[:, 1], outputs[:, 0], outputs[:, 1], slow, time_ps)
 
 
 def integrate(
     equations: Equations,
-    drive: Callable[[float], Any],
+    drive: Callable[[float], ArrayLike],
     time: Real,
     state: Real,
     scale: float,
     rtol: float,
     max_step: float = np.inf,
-    until: Any = None,
-) -> Any:
+    until: Callable[[float, Real], float] | None = None,
+) -> OptimizeResult:
     """Return SciPy's solution for amplitudes of about `scale`, ending at the event `until`."""
     evaluations = 0
 
@@ -173,10 +166,10 @@ def integrate(
 
     floor = 1e-60 * scale * equations.gamma.min()
     # A slow variable is measured against the value that moves a line by its half-width.
-    pull = abs(np.einsum("jp,pmm->jm", equations.response.pull, equations.overlap[..., :-2]))
-    sizes = equations.pack(
-        np.full(equations.modes, scale * (1 + 1j)), 1 / (pull / equations.gamma + 1e-3).max(axis=1)
-    )
+    dark = np.zeros(equations.profile.shape[-1])
+    pull = abs(equations.line_shifts(equations.response.by_slow(dark)[0])) / equations.gamma
+    amplitudes = np.full(equations.modes, scale * (1 + 1j))
+    sizes = equations.pack(amplitudes, 1 / (pull + 1e-3).max(axis=1))
     # LSODA is quick, but its implicit formulas stall on a detuned line. Radau's do not.
     stiff = (time[-1] - time[0]) * equations.gamma.min() > (STIFF if pull.size else 10 * STIFF)
     run = solve_ivp(
@@ -209,7 +202,7 @@ def _pieces(time: Real, inputs: Complex) -> Iterator[Real]:
     yield time[first:]
 
 
-def _row(name: str, values: Any, size: int, kinds: str) -> Any:
+def _row(name: str, values: ArrayLike | None, size: int, kinds: str) -> Complex:
     row = np.zeros(size) if values is None else np.atleast_1d(finite(name, values, kinds))
     if row.shape != (size,):
         raise ValueError(f"{name} must hold {size} finite number(s), got {shown(values)}")
@@ -219,7 +212,8 @@ def _row(name: str, values: Any, size: int, kinds: str) -> Any:
 def _times(time: Real, equations: Equations) -> Real:
     if time.ndim != 1 or not 2 <= time.size <= MAX_SAMPLES or (np.diff(time) <= 0).any():
         raise ValueError(f"time must be 2 to {MAX_SAMPLES:,} rising values, got {time}")
-    if (lifetimes := (time[-1] - time[0]) / equations.slowest) > MAX_LIFETIMES:
+    lifetimes = (time[-1] - time[0]) / equations.slowest
+    if lifetimes > MAX_LIFETIMES:
         raise ValueError(
             f"the run lasts {lifetimes:.3g} lifetimes, above the limit of {MAX_LIFETIMES:g}"
         )

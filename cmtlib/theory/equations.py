@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..validate import Complex, Real
 from .response import Response
 
 MAX_ITERATIONS = 80
+CONVERGED = 1e-10  # the relative step at which a steady state is found
+DIVERGED = 1e12  # half-widths: a shift that only a failed iteration reaches
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,11 @@ class Equations:
         """Return the state in which the slow variables have come to rest under `y`."""
         return self.pack(y[..., :-2], self.response.settled(intensity(self.field(y))))
 
-    def rate(self, state: Real, inputs: Complex) -> Real:
+    def line_shifts(self, change: Complex) -> Complex:
+        """Return how far Δε lowers each mode's line, plus i times the decay rate that it adds."""
+        return change @ np.einsum("pmm->pm", self.overlap[..., :-2])
+
+    def rate(self, state: Real, inputs: ArrayLike) -> Real:
         """Return the time derivative of one state, for the ingoing waves (u₊, v₊)."""
         z, slow = self.unpack(state)
         y = np.concatenate([z, inputs])
@@ -72,23 +79,25 @@ class Equations:
 
     def jacobian(self, E: Complex, slow: Real) -> Real:
         """Return the derivative of `rate` by the state, where the field is `E`."""
-        medium, M, light = self.response, self.modes, intensity(E)
-        nudges = np.kron(np.eye(M, M + 2), [[1], [1j]])  # of y, one for each real unknown
-        dE = self.field(nudges)
-        d_light = 2 * (E.conj()[..., None, :, :] * dE).real.sum(axis=-2)
-        by_change = 1j * (self.project * E[..., None, :, :]).sum(axis=-2).swapaxes(-1, -2)
-        coupling = np.tensordot(medium.change(light, slow), self.overlap, 1)
-        by_z = nudges @ (self.linear + 1j * coupling).swapaxes(-1, -2)
-        by_z = by_z + (medium.kerr * d_light) @ by_change
-        slow_by_z = (
-            d_light @ medium.one_photon
-            + (2 * light[..., None, :] * d_light) @ medium.two_photon
-            + ((slow @ medium.pull.imag)[..., None, :] * d_light) @ medium.reabsorbed
-        )
-        slow_by_slow = (light[..., None, :] * medium.pull.imag) @ medium.reabsorbed
-        slow_by_slow = slow_by_slow - np.diag(1 / medium.lifetime)
-        rows = self.pack(by_z, slow_by_z), self.pack(medium.pull @ by_change, slow_by_slow)
-        return np.concatenate(rows, axis=-2).swapaxes(-1, -2)
+        light = intensity(E)
+        nudges = np.kron(np.eye(self.modes, self.modes + 2), [[1], [1j]])  # one for each unknown
+        d_light = 2 * (E.conj()[..., None, :, :] * self.field(nudges)).real.sum(axis=-2)
+        change_by_z, slow_by_z = self.response.by_light(light, slow, d_light)
+        change_by_slow, slow_by_slow = self.response.by_slow(light)
+        # The amplitudes move because Δε has changed, and because they have changed under it.
+        z_by_change = 1j * (self.project * E[..., None, :, :]).sum(axis=-2).mT
+        frozen = self.linear + 1j * np.tensordot(self.response.change(light, slow), self.overlap, 1)
+        by_z = self.pack(change_by_z @ z_by_change + nudges @ frozen.mT, slow_by_z)
+        by_slow = self.pack(change_by_slow @ z_by_change, slow_by_slow)
+        return np.concatenate([by_z, by_slow], axis=-2).mT
+
+    def exponents(self, E: Complex, slow: Real) -> Complex:
+        """Return the Jacobian's eigenvalues, the fastest-growing first; NaN where `E` is."""
+        jacobian = self.jacobian(E, slow)
+        known = np.isfinite(jacobian).all(axis=(-1, -2))
+        values = np.full(jacobian.shape[:-1], np.nan, complex)
+        values[known] = np.linalg.eigvals(jacobian[known])
+        return np.sort(values)[..., ::-1]
 
     @cached_property
     def overlap(self) -> Complex:
@@ -101,21 +110,24 @@ class Equations:
         With Δε frozen the problem is linear. If the probe lies downstream, the resonance cannot
         amplify an error in Δε, so iteration converges. Where it does not, the result is NaN.
         """
-        M = self.modes
-        matrix = np.vstack([self.linear / self.gamma[:, None], probe / abs(probe).max()])[:, :-1]
-        wanted = np.eye(M + 1, 1, -M) * (np.sqrt(level) / abs(probe).max())[:, None, None]
+        M, size = self.modes, abs(probe).max()
+        matrix = np.vstack([self.linear / self.gamma[:, None], probe / size])[:, :-1]
         overlap = (1j * self.overlap[..., :-1] / self.gamma[:, None]).reshape(-1, M * (M + 1))
-        y, moving = np.zeros((level.size, M + 2), complex), np.arange(level.size)
+        wanted = np.zeros((level.size, M + 1, 1))
+        wanted[:, -1, 0] = np.sqrt(level) / size
+        y = np.zeros((level.size, M + 2), complex)
+        moving = np.arange(level.size)
         with np.errstate(all="ignore"):
             for _ in range(MAX_ITERATIONS):
-                light = intensity(self.field(y[moving]))
-                change = self.response.change(light, self.response.settled(light))
+                change = self.response.change(intensity(self.field(y[moving])))
                 full = np.tile(matrix, (moving.size, 1, 1))
                 full[:, :M] += (change @ overlap).reshape(-1, M, M + 1)
-                full[~(abs(full).max(axis=(1, 2)) < 1e12)] = np.nan
+                full[~(abs(full).max(axis=(1, 2)) < DIVERGED)] = np.nan
                 new = np.linalg.solve(full, wanted[moving])[..., 0]
-                step, y[moving, :-1] = abs(new - y[moving, :-1]).max(axis=1), new
-                if not (moving := moving[step > 1e-10 * abs(new).max(axis=1)]).size:
+                step = abs(new - y[moving, :-1]).max(axis=1)
+                y[moving, :-1] = new
+                moving = moving[step > CONVERGED * abs(new).max(axis=1)]
+                if not moving.size:
                     break
         y[moving] = np.nan
         return y

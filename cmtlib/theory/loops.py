@@ -1,8 +1,9 @@
 """The input–output curve at one frequency: its stable parts, and the jumps between them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,8 +11,8 @@ from scipy.optimize import brentq
 from ..units import frequency
 from ..validate import Real, whole
 from .dynamics import integrate
-from .model import Model, is_opaque, states
-from .stability import exponents, growth, judge
+from .model import CompleteModel, Model, complete
+from .stability import Stretch, by_stability
 from .steady import Points, sample_curve, top_level
 
 OVERSHOOT = 0.005  # how far past the end of a branch the input is stepped
@@ -69,16 +70,16 @@ class Hysteresis:
     turning_points: Points
     segments: list[Segment]
     directions: tuple[str, ...] = ()
-    reflection: Any = None
+    reflection: list[Segment] | None = None
     oscillations: tuple[Oscillation, ...] = ()
     judged_by: str = ""
-    levels: Any = None
-    fold_levels: Any = None
-    _outline: Any = field(default=None, repr=False)
+    levels: list[Real] = field(default_factory=list)
+    fold_levels: Real = field(default_factory=lambda: np.empty(0))
 
     def resampled(self, samples: int) -> "Hysteresis":
         """Return the same curve, drawn with about so many points."""
-        return _drawn(self.model, self.omega, self._outline, samples)
+        kinds = [segment.kind for segment in self.segments]
+        return _drawn(self, list(map(Stretch, kinds, self.levels)), samples)
 
     @cached_property
     def jumps(self) -> list[Jump]:
@@ -90,13 +91,13 @@ class Hysteresis:
         return self._jumps("output")
 
     @cached_property
-    def reflection_jumps(self) -> list[Jump]:
-        """The same jumps, in the reflected intensity."""
-        return self._jumps("reflected")
+    def reflection_jumps(self) -> list[Jump] | None:
+        """The same jumps in the reflected intensity; None if `reflection` is."""
+        return self._jumps("reflected") if self.reflection else None
 
     def _jumps(self, signal: str) -> list[Jump]:
         def read(level: float) -> float:
-            return float(getattr(states(self.model, self.omega, level), signal))
+            return float(getattr(complete(self.model).states(self.omega, level), signal))
 
         return [Jump(at, read(start), end and read(end)) for at, start, end in self._landings]
 
@@ -123,9 +124,10 @@ class Hysteresis:
         targets = targets[abs(targets / start - 1) > 1e-4]
         if not targets.size:
             return None
-        if hasattr(self.model, "equations"):
+        model = complete(self.model)
+        if model.moves:
             return _settle(
-                self.model, self.omega, incident * (1 + OVERSHOOT * direction), start, targets
+                model, self.omega, incident * (1 + OVERSHOOT * direction), start, targets
             )
         ahead = targets[direction * (targets - start) > 0]
         options = targets if fold and not ahead.size else ahead
@@ -135,12 +137,12 @@ class Hysteresis:
         """Return the levels of the stable states at one input, in rising order."""
 
         def excess(level: float) -> float:
-            return float(states(self.model, self.omega, level).input) - incident
+            return float(complete(self.model).inputs(self.omega, level)) - incident
 
         found = []
         for (kind, needed, _), level in zip(self.segments, self.levels, strict=True):
             if kind == "stable" and needed[0] < incident < needed[-1]:
-                i = np.argmax(needed > incident)
+                i = int(np.argmax(needed > incident))
                 low, high = level[max(i - 2, 0)], level[min(i + 1, level.size - 1)]
                 found.append(brentq(excess, low, high, xtol=1e-10 * high))
         return np.array(found)
@@ -155,7 +157,7 @@ def hysteresis(
     wavelength_nm: float | None = None,
     max_input: float | None = None,
 ) -> Hysteresis:
-    """Trace the steady states, and split them by stability.
+    """Trace the steady states, with their stability, folds, oscillations and jumps.
 
     Args:
         model: Such as a `Cavity` or ``Maxwell(stack)``.
@@ -166,9 +168,6 @@ def hysteresis(
         max_input: In place of `max_output`: follow the curve to its last state at this input.
             A cavity that transmits nothing needs this.
 
-    Returns:
-        The curve in transmission and reflection, with its folds, oscillations and jumps.
-
     >>> from cmtlib import Cavity
     >>> loop = hysteresis(Cavity(1.0, 1e-3, 1.0), 0.997, 5.0)
     >>> [segment.kind for segment in loop.segments]
@@ -176,150 +175,65 @@ def hysteresis(
     >>> [(round(jump.input, 2), round(jump.end, 2)) for jump in loop.jumps]
     [(5.09, 3.63), (2.91, 0.37)]
     """
-    omega = frequency(model, omega, wavelength_nm)
-    top = top_level(model, omega, max_output, max_input)
+    omega = frequency(complete(model), omega, wavelength_nm)
+    top = top_level(complete(model), omega, max_output, max_input)
     return trace(model, omega, top, whole("samples", samples, 8, 1_000_000))
 
 
 def trace(model: Model, omega: float, top: float, samples: int = 400) -> Hysteresis:
     """Do the work of `hysteresis`, up to the level `top`."""
+    whole_model = complete(model)
     curve = sample_curve(model, omega, top)
-    at, maxima = curve.folds()
     inside = np.isfinite(curve.input)
     with np.errstate(invalid="ignore"):
         slopes = np.where(np.diff(curve.input) >= 0, "stable", "saddle")
     kinds = np.where(inside[1:] & inside[:-1], slopes, "beyond")
     cuts = [0, *np.flatnonzero(kinds[1:] != kinds[:-1]) + 1, kinds.size]
-    stretches = [
-        (str(kinds[a]), curve.level[a : b + 1]) for a, b in zip(cuts, cuts[1:], strict=False)
-    ]
 
-    rising = [level for kind, level in stretches if kind == "stable"]
-    parts = _by_stability(model, omega, rising) if judge(model) and rising else None
-    pieces = [
-        piece
-        for kind, level in stretches
-        for piece in (
-            parts.pop(0) if parts and kind == "stable" else [_Piece(kind, level[0], level[-1])]
-        )
-    ]
+    stretches, judged_by = [], whole_model.judge
+    for first, last in pairwise(cuts):
+        stretch = Stretch(str(kinds[first]), curve.level[first : last + 1])
+        parts = None
+        if stretch.kind == "stable" and judged_by:
+            parts = by_stability(whole_model, omega, stretch.level)
+            judged_by = judged_by if parts else ""
+        stretches += parts or [stretch]
+    stretches[0].level[0] = 0
 
+    at, maxima = curve.folds()
+    folds = Points(curve.input[at], whole_model.outputs(omega, curve.level[at]))
     directions = tuple("up" if maximum else "down" for maximum in maxima)
-    judged_by = "" if parts is None else judge(model)
-    return _drawn(
-        model, omega, _Outline(pieces, curve.level, curve.level[at], directions, judged_by), samples
+    bare = Hysteresis(model, omega, folds, [], directions, judged_by=judged_by)
+    loop = _drawn(bare, stretches, samples)
+    oscillations = tuple(
+        Oscillation(float(segment.input[0]), float(segment.input[-1]), stretch.beat)
+        for stretch, segment in zip(stretches, loop.segments, strict=True)
+        if stretch.kind == "oscillatory"
     )
+    return replace(loop, oscillations=oscillations, fold_levels=curve.level[at])
 
 
-def _drawn(model: Model, omega: float, outline: "_Outline", samples: int) -> Hysteresis:
+def _drawn(loop: Hysteresis, stretches: list[Stretch], samples: int) -> Hysteresis:
     """Fill in the curve, between the survey's own points, which are dense where it is busy."""
-    pieces, known, folds = outline.pieces, outline.levels, outline.folds
-    where = np.linspace(0, known.size - 1, max(samples, known.size))
-    grid = np.interp(where, np.arange(known.size), known)
+    factor = max(samples / sum(stretch.level.size for stretch in stretches), 1)
     levels: list[Real] = []
-    for kind, low, high, _ in pieces:
-        own = known if kind == "beyond" else grid
-        levels.append(np.array([low if levels else 0, *own[(own > low) & (own < high)], high]))
-    every = states(model, omega, level := np.concatenate([*levels, folds]))
-    output = every.output if is_opaque(model, omega) else level
-    ends = np.cumsum([each.size for each in levels])
-    *incident, at_folds = np.split(every.input, ends)
+    for kind, level, _ in stretches:
+        count = level.size if kind == "beyond" else round(factor * level.size)
+        levels.append(np.interp(np.linspace(0, 1, count), np.linspace(0, 1, level.size), level))
+    found = complete(loop.model).states(loop.omega, np.concatenate(levels))
+    ends = np.cumsum([level.size for level in levels])
 
     def segments(signal: Real) -> list[Segment]:
-        return list(
-            map(Segment, [piece.kind for piece in pieces], incident, np.split(signal, ends))
-        )
+        kinds = [stretch.kind for stretch in stretches]
+        return list(map(Segment, kinds, np.split(found.input, ends), np.split(signal, ends)))
 
-    return Hysteresis(
-        model,
-        omega,
-        Points(at_folds, output[ends[-1] :]),
-        segments(output),
-        directions=outline.directions,
-        reflection=None if every.reflected is None else segments(every.reflected),
-        oscillations=tuple(
-            Oscillation(float(needed[0]), float(needed[-1]), piece.frequency)
-            for piece, needed in zip(pieces, incident, strict=True)
-            if piece.kind == "oscillatory"
-        ),
-        judged_by=outline.judged_by,
-        levels=levels,
-        fold_levels=folds,
-        _outline=outline,
-    )
+    reflection = None if found.reflected is None else segments(found.reflected)
+    return replace(loop, segments=segments(found.output), reflection=reflection, levels=levels)
 
 
-class _Outline(NamedTuple):
-    pieces: list["_Piece"]
-    levels: Real
-    folds: Real
-    directions: tuple[str, ...]
-    judged_by: str
-
-
-class _Piece(NamedTuple):
-    kind: str
-    low: float
-    high: float
-    frequency: float = 0.0
-
-
-def _by_stability(model: Model, omega: float, rising: list[Real]) -> list[list[_Piece]] | None:
-    """Cut each rising stretch where it starts or stops oscillating; None if that cannot be told.
-
-    On a rising stretch an even number of exponents grow, so the second of them decides.
-    """
-
-    def second(level: Any) -> Any:
-        return exponents(model, omega, np.atleast_1d(level), quick=True)[:, 1:2].ravel()
-
-    grids = []
-    for level in rising:
-        count = int(np.clip(2 * level.size, 24, 96))
-        where = np.linspace(0, level.size - 1, count).clip(1e-3, level.size - 1 - 1e-3)
-        grids.append(np.interp(where, np.arange(level.size), level))
-    found = second(np.concatenate(grids))
-    if not found.size or np.isnan(found).any():
-        return None
-    parts = []
-    for level, grid, values in zip(
-        rising, grids, np.split(found, np.cumsum([g.size for g in grids])), strict=False
-    ):
-        # Look closer at any hump that comes near to growing.
-        rate = growth(values)
-        near = 1 + np.flatnonzero(
-            (rate[1:-1] < 0)
-            & (rate[1:-1] > np.diff(rate, 2))
-            & (np.diff(rate)[:-1] > 0)
-            & (np.diff(rate)[1:] < 0)
-        )
-        if near.size:
-            extra = np.linspace(grid[near - 1], grid[near + 1], 12)[1:-1].ravel()
-            grid, order = np.unique(np.append(grid, extra), return_index=True)
-            values = np.append(values, second(extra))[order]
-        unstable = growth(values) > 0
-        changes = np.flatnonzero(unstable[1:] != unstable[:-1])
-        onsets = [
-            brentq(lambda x: growth(second(x))[0], grid[i], grid[i + 1], xtol=1e-6 * grid[i + 1])
-            for i in changes
-        ]
-        beats = abs(second(onsets).imag) if onsets else [abs(values.imag[values.real.argmax()])]
-        edges = [level[0], *onsets, level[-1]]
-        parts.append(
-            [
-                _Piece(
-                    "oscillatory" if unstable[i] else "stable",
-                    edges[k],
-                    edges[k + 1],
-                    float(beats[max(k - 1, 0)]),
-                )
-                for k, i in enumerate([0, *changes + 1])
-            ]
-        )
-    return parts
-
-
-def _settle(model: Any, omega: float, incident: float, start: float, targets: Real) -> float | None:
+def _settle(
+    model: CompleteModel, omega: float, incident: float, start: float, targets: Real
+) -> float | None:
     """Drive the state at the level `start` with `incident`; return the target where it ends."""
     equations = model.equations(omega)
     state, goals = equations.settled(model.state(omega, start)), model.state(omega, targets)[:, :-2]

@@ -1,16 +1,23 @@
 """The seam between the models and everything that is computed from them.
 
 Output is a many-valued function of input. But every steady state has its own *level*, a parameter
-that rises with the stored energy. The level is the output wherever there is one. Behind an opaque
-mirror it is the input that would give the same field at the back if the cavity were linear.
+that rises with the stored energy, and `states` gives the input, output and reflection there. The
+level is often the output, but nothing relies on that.
 """
 
+from inspect import signature
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..validate import Real, shown
+from ..units import frequencies
+from ..validate import Complex, Real, nonnegative, shown
+from .equations import Equations, intensity
+from .survey import crossings, far_past
+
+OPAQUE = 1e-30  # the transmission in weak light, below which nothing is said to get through
+FAINT = 1e-100  # a level too weak to change anything
 
 
 class Model(Protocol):
@@ -18,13 +25,12 @@ class Model(Protocol):
 
     A model of your own needs `input_intensity` alone. It may add any of these, as ours do:
 
-    - ``reversed()``, the model as seen from the other side.
     - ``states(omega, level)``, which returns `States`, all infinite past the model's range.
-    - ``equations(omega)`` and ``state(omega, level)``, its `Equations` and the vector (z, u₊, v₊)
-      of a steady state. These give it dynamics, stability and jumps.
+    - ``equations(omega)``, its `Equations`, for `simulate`.
+    - ``state(omega, level)``, the vector (z, u₊, v₊) of a steady state in those equations. The two
+      together give it stability and jumps.
     - ``exponents(omega, level, quick)``, if it judges stability in a way of its own, and the
       name of that way in ``judge``.
-    - ``opaque(omega)``, which says if the level is not the output.
     - ``reference_nm``, the wavelength at which `omega` is 1.
     """
 
@@ -37,41 +43,152 @@ class States(NamedTuple):
 
     input: Real
     output: Real
-    reflected: Any  #: None for a model that does not say
+    reflected: Any  #: an array like the others, or None for a model that does not say
+
+    def have_output(self, output: Real) -> bool:
+        """Say whether this is the output of every state that is within the model's range."""
+        with np.errstate(invalid="ignore"):
+            return bool(((abs(self.output - output) <= 1e-7 * output) | np.isinf(self.input)).all())
 
 
-def states(model: Any, omega: ArrayLike, level: ArrayLike) -> States:
-    """Return the steady states of any model at these levels."""
-    if hasattr(model, "states"):
-        return model.states(omega, level)
-    if not hasattr(model, "input_intensity"):
-        raise ValueError(f"model must be such as Maxwell(stack) or a Cavity, got {shown(model)}")
-    incident = np.asarray(model.input_intensity(omega, level), float)
-    output = np.asarray(level, float) + np.zeros(incident.shape)
-    return States(np.where(np.isnan(incident), np.inf, incident), output, None)
-
-
-def within_range(incident: Real, output: Real, reflected: Real) -> States:
+def within_range(incident: Real, output: Real, reflected: Real | None) -> States:
     """Apply the one rule: a state that a model cannot reach is infinite, never NaN."""
-    lost = ~np.isfinite(incident)
-    return States(*(np.where(lost, np.inf, each) for each in (incident, output, reflected)))
-
-
-def faint_ratios(model: Any, omega: ArrayLike) -> States:
-    """Return the states per unit of level, in light too weak to change anything."""
-    incident, output, reflected = states(model, omega, 1e-250)
+    known = np.isfinite(incident)
+    if reflected is not None:
+        reflected = np.where(known, reflected, np.inf)[()]
     return States(
-        incident * 1e250, output * 1e250, None if reflected is None else reflected * 1e250
+        np.where(known, incident, np.inf)[()], np.where(known, output, np.inf)[()], reflected
     )
 
 
-def is_opaque(model: Any, omega: ArrayLike) -> bool:
-    """Say whether the model's level is something other than its output."""
-    return hasattr(model, "opaque") and model.opaque(omega)
+class CompleteModel:
+    """A model that answers every question. Ours derive from it, and `complete` adapts any other."""
+
+    @property
+    def reference_nm(self) -> float | None:
+        """The wavelength at which `omega` is 1, if there is one."""
+        return None
+
+    @property
+    def moves(self) -> bool:
+        """Whether it has `equations`, and a `state` in them for each level."""
+        return False
+
+    @property
+    def judge(self) -> str:
+        """What judges its stability; empty if nothing can."""
+        return "the coupled-mode equations" if self.moves else ""
+
+    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
+        """Return the steady states at these levels; the arguments broadcast."""
+        raise NotImplementedError
+
+    def equations(self, omega: float, two_mode: bool = False) -> Equations:
+        """Return the equations of motion under a drive at `omega`."""
+        raise ValueError("this model has no equations of motion; for a stack, use pole_model")
+
+    def state(self, omega: float, level: ArrayLike) -> Complex:
+        """Return (amplitudes, u₊, v₊) of the steady states at these levels."""
+        raise ValueError("this model has no equations of motion; for a stack, use pole_model")
+
+    def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
+        """Return the exponents at a row of levels. `quick` allows rough ones, if they decay."""
+        equations = self.equations(omega)
+        E = equations.field(self.state(omega, level))
+        return equations.exponents(E, equations.response.settled(intensity(E)))
+
+    def opaque(self, omega: ArrayLike) -> bool:
+        """Say whether nothing gets through, so that the model can only be read in reflection."""
+        faint = self.states(omega, FAINT)
+        return bool(np.any(faint.output < OPAQUE * faint.input))
+
+    def input_intensity(
+        self,
+        omega: ArrayLike | None = None,
+        output: ArrayLike | None = None,
+        *,
+        wavelength_nm: ArrayLike | None = None,
+    ) -> Real:
+        """Return the incident intensity that transmits `output`; infinite past the range."""
+        omega = frequencies(self, omega, wavelength_nm)
+        return self.at_output(omega, nonnegative("output", output))[1].input
+
+    def at_output(self, omega: Real, output: Real) -> tuple[Real, States]:
+        """Return the levels and the states that have these outputs, which must tell them apart."""
+
+        def only_level(drive: float, wanted: float) -> float:
+            found = self.levels_at_output(drive, wanted)
+            if found.size != 1:
+                raise ValueError(f"{found.size} states have the output {wanted:g}, and not one")
+            return found[0]
+
+        found = self.states(omega, output)
+        if found.have_output(output):
+            return output, found
+        level = np.vectorize(only_level, [float])(omega, output)
+        return level, self.states(omega, level)
+
+    def levels_at_output(self, omega: float, output: float) -> Real:
+        """Return the levels of all states with one output, or else a level past the range."""
+        wanted, omegas = np.array([output]), np.array([omega])
+        if self.states(omega, wanted).have_output(wanted):
+            return wanted
+        if not self.states(omega, FAINT).output:
+            raise ValueError("this model transmits nothing, so it has no output; go by its input")
+        tops = far_past(self.outputs, omegas, output)
+        found = crossings(self.outputs, omegas, output, tops)[0]
+        return found if found.size else tops
+
+    def inputs(self, omega: ArrayLike, level: ArrayLike) -> Real:
+        """Return the inputs at these levels."""
+        return self.states(omega, level).input
+
+    def outputs(self, omega: ArrayLike, level: ArrayLike) -> Real:
+        """Return the outputs at these levels."""
+        return self.states(omega, level).output
 
 
-def level_of(model: Any, omega: ArrayLike, output: Any) -> Any:
-    """Return the level at which the model transmits `output`."""
-    if is_opaque(model, omega):
-        raise ValueError("this model transmits nothing, so it has no output; go by its input")
-    return output
+def complete(model: Model) -> CompleteModel:
+    """Return a model with all that it lacks filled in."""
+    return model if isinstance(model, CompleteModel) else _Adapter(model)
+
+
+class _Adapter(CompleteModel):
+    """A user's model. Only this class asks what it can do."""
+
+    reference_nm: float | None = None
+    moves, judge = False, ""
+
+    def __init__(self, model: Any) -> None:
+        if not hasattr(model, "input_intensity") and not hasattr(model, "states"):
+            raise ValueError(
+                f"model must be such as Maxwell(stack) or a Cavity, got {shown(model)}"
+            )
+        self._model = model
+        self.reference_nm = getattr(model, "reference_nm", None)
+        self.omega0 = getattr(model, "omega0", 1.0 if self.reference_nm else np.inf)
+        self.moves = getattr(
+            model, "moves", hasattr(model, "equations") and hasattr(model, "state")
+        )
+        own_way = "the model's exponents" if hasattr(model, "exponents") else super().judge
+        self.judge = getattr(model, "judge", own_way)
+
+    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
+        if hasattr(self._model, "states"):
+            return within_range(*self._model.states(omega, level))
+        incident = np.asarray(self._model.input_intensity(omega, level), float)
+        return within_range(incident, np.asarray(level, float), None)
+
+    def equations(self, omega: float, two_mode: bool = False) -> Equations:
+        own = getattr(self._model, "equations", super().equations)
+        if "two_mode" in signature(own).parameters:
+            return own(omega, two_mode=two_mode)
+        if two_mode:
+            raise ValueError("two_mode is for the paper's Cavity; this model has its own modes")
+        return own(omega)
+
+    def state(self, omega: float, level: ArrayLike) -> Complex:
+        return getattr(self._model, "state", super().state)(omega, level)
+
+    def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
+        return getattr(self._model, "exponents", super().exponents)(omega, level, quick)

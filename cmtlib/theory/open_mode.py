@@ -1,7 +1,7 @@
 """One mode of a real cavity: lopsided, lossy, and moved by carriers and heat too."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,30 +9,17 @@ from numpy.typing import ArrayLike
 from ..units import frequency
 from ..validate import Complex, Real, finite, instance, nonnegative, numbers, positive, sequence
 from .cavity import Cavity
-from .chain import Chain
-from .equations import Equations
-from .model import States
-from .network import Element
-from .response import Response
+from .chain import SingleCavity
+from .network import Resonator, between_mirrors
+from .response import Response, Slow, Term
 from .steady import sample_curve
 
-
-class Slow(NamedTuple):
-    """A slow variable s of an `OpenCavity` that stores the energy W.
-
-    ds/dt = one_photon W + two_photon W² + reabsorbed W × (the carriers' loss rate) − s/lifetime.
-    """
-
-    name: str  #: "carriers" or "heat"
-    lifetime: float
-    shift: complex  #: per unit of s: how far it lowers the line, plus i times the added decay rate
-    one_photon: float = 0.0
-    two_photon: float = 0.0
-    reabsorbed: float = 0.0
+ABSURD = 1e4  # times the energy that moves the line as far the other way
+SPENT = 0.999  # of its greatest size: an effect that saturates has then done all that it can
 
 
 @dataclass(frozen=True)
-class OpenCavity:
+class OpenCavity(SingleCavity):
     """One mode with three ways to decay, driven from the left::
 
         gamma_left <--  omega0  --> gamma_right
@@ -53,6 +40,7 @@ class OpenCavity:
         phase_left: The phase of the mode's outgoing wave at the left port. Only chains feel it.
         phase_right: The same at the right port.
         reference_nm: The wavelength at which `omega` is 1, if nm and ps are to be used.
+        extra_shift: Any further shift, plus i times any further decay rate, as a function of W.
     """
 
     omega0: float
@@ -65,6 +53,7 @@ class OpenCavity:
     phase_left: float = 0.0
     phase_right: float = 0.0
     reference_nm: float | None = field(default=None, compare=False)
+    extra_shift: Term | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         rates = dict.fromkeys(["gamma_left", "gamma_right", "gamma_absorption"], nonnegative)
@@ -100,24 +89,72 @@ class OpenCavity:
         shift = self.shift_per_energy
         return 2 * self.gamma * self.gamma_right / shift if shift else np.inf
 
+    @property
+    def is_kerr(self) -> bool:
+        """Whether light only moves the line, in proportion to its energy, as in Eq. 71."""
+        return not (self.slow or self.loss_per_energy or self.extra_shift)
+
+    @cached_property
+    def response(self) -> Response:
+        """The medium, whose light is W and whose Δε is the shift of the line."""
+        kerr = complex(self.shift_per_energy, self.loss_per_energy)
+        return Response.at_one_point(kerr, self.slow, self.extra_shift)
+
+    def filled(self, response: Response, light: Real, weight: Complex) -> "OpenCavity":
+        """Return the cavity with its mode in a medium. The arguments are as in `on_mode`."""
+        kerr, slow, extra = response.on_mode(light, weight)
+        return replace(
+            self,
+            shift_per_energy=kerr.real,
+            loss_per_energy=kerr.imag,
+            slow=tuple(slow),
+            extra_shift=extra,
+        )
+
     def reversed(self) -> "OpenCavity":
         """Return the cavity as seen from the other side."""
         swapped = replace(self, gamma_left=self.gamma_right, gamma_right=self.gamma_left)
         return replace(swapped, phase_left=self.phase_right, phase_right=self.phase_left)
 
+    def element(self, two_mode: bool = False) -> Resonator:
+        """Return the mode as a chain needs it."""
+        if two_mode:
+            raise ValueError("two_mode is for the paper's Cavity; an OpenCavity has one mode")
+        left, right = np.sqrt(2 * np.array([self.gamma_left, self.gamma_right]) / self.gamma)
+        r, t = np.exp(1j * (self.phase_left + np.array([self.phase_left, self.phase_right])))
+        scale = np.array([1 / self.gamma])  # |A|² is γW, and the shift is in units of γ
+        medium = Response.at_one_point(*self.response.on_mode(scale, scale))
+        return between_mirrors(self.omega0, self.gamma, left, right, r, t, medium)
+
     def shift(self, energy: ArrayLike) -> Complex:
         """Return how far a steady W lowers the line, plus i times the added loss, in units of γ."""
-        light, medium = self.gamma * np.asarray(energy)[..., None], self.element().response
-        return medium.change(light, medium.settled(light))[..., 0]
+        return self.response.change(np.asarray(energy)[..., None])[..., 0] / self.gamma
 
     def energy_to_shift(self, halfwidths: float) -> float:
         """Return the least W that lowers the line so far, or raises it if negative; else inf."""
-        if not self.slow:
+        if not (self.slow or self.extra_shift):
             ahead = self.shift_per_energy * halfwidths > 0
             return halfwidths * self.gamma / self.shift_per_energy if ahead else np.inf
-        energy = np.geomspace(1e-25, 1e25, 2000) / self.gamma
-        reached = self.shift(energy).real / halfwidths >= 1
-        return float(energy[reached.argmax()]) if reached.any() else np.inf
+        energy, shift = self._shifts
+        return float(energy.min(where=shift.real / halfwidths >= 1, initial=np.inf))
+
+    def energy_past(self, omega: float) -> float:
+        """Return a W at which the line has gone well past the drive: how far to follow the curve.
+
+        If nothing moves the line, it is a W at which the loss has changed; if nothing does, inf.
+        """
+        gap = (self.omega0 - omega) / self.gamma
+        reach = np.copysign(2 * abs(gap) + 2, gap)
+        towards, away = self.energy_to_shift(reach), self.energy_to_shift(-reach)
+        if np.isfinite([towards, away]).any():
+            return towards if towards < ABSURD * away else away
+        energy, shift = self._shifts
+        enough = min(abs(reach) + 2, SPENT * np.nanmax(abs(shift)))
+        return float(energy.min(where=abs(shift) > enough, initial=np.inf))
+
+    def level(self, energy: float) -> float:
+        """Return the level of the state that stores the energy W."""
+        return energy * (2 * self.gamma_right or self.gamma)
 
     def switching_intensities(
         self, omega: float | None = None, *, wavelength_nm: float | None = None
@@ -126,53 +163,18 @@ class OpenCavity:
         omega = frequency(self, omega, wavelength_nm)
         if not self.gamma_left:
             raise ValueError("light cannot enter: gamma_left is 0")
-        if not (self.slow or self.loss_per_energy):  # Eq. 71, for the input that does get in
+        if self.is_kerr:  # Eq. 71, for the input that does get in
             unit = self.gamma**3 / (2 * self.gamma_left)
             I0 = unit / self.shift_per_energy if self.shift_per_energy else np.inf
             return Cavity(self.omega0, self.gamma, I0).switching_intensities(omega)
-        pull = (self.omega0 - omega) / self.gamma
-        reach = np.copysign(2 * abs(pull) + 2, pull)
-        tops = [top for top in map(self.energy_to_shift, (reach, -reach)) if np.isfinite(top)]
-        if not tops:
+        energy = self.energy_past(omega)
+        if np.isinf(energy):
             return np.empty(0)
-        curve = sample_curve(self, omega, tops[0] * (2 * self.gamma_right or self.gamma))
+        curve = sample_curve(self, omega, self.level(energy))
         return curve.input[curve.folds()[0]]
 
-    def element(self) -> Element:
-        """Return the mode as a chain needs it."""
-        gamma = self.gamma
-        _, lifetime, shift, one, two, again = (
-            np.array([each[i] for each in self.slow]) for i in range(len(Slow._fields))
-        )
-        medium = Response(
-            kerr=np.array([self.shift_per_energy + 1j * self.loss_per_energy]) / gamma**2,
-            names=tuple(each.name for each in self.slow),
-            lifetime=lifetime,
-            pull=shift[:, None] / gamma,
-            one_photon=one[None] / gamma,
-            two_photon=two[None] / gamma**2,
-            reabsorbed=again[None],
-        )
-        left, right = np.sqrt(2 * np.array([self.gamma_left, self.gamma_right]) / gamma)
-        r, t = np.exp(1j * (self.phase_left + np.array([self.phase_left, self.phase_right])))
-        return Element(self.omega0, gamma, left, right, r, t, medium)
-
-    def opaque(self, omega: ArrayLike) -> bool:
-        """Say whether nothing leaves on the right. The level is then ∣A∣²."""
-        return not self.gamma_right
-
-    def input_intensity(self, omega: ArrayLike, output: ArrayLike) -> Real:
-        """Return the incident intensity that transmits `output`, in MW/cm²."""
-        return Chain([self]).input_intensity(omega, output)
-
-    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
-        """Return the steady states at these levels."""
-        return Chain([self]).states(omega, level)
-
-    def state(self, omega: ArrayLike, level: ArrayLike) -> Complex:
-        """Return (A, u₊, v₊) of the steady states at these levels."""
-        return Chain([self]).state(omega, level)
-
-    def equations(self, omega: float, two_mode: bool = False) -> Equations:
-        """Return the equations of motion under a drive at `omega`."""
-        return Chain([self]).equations(omega, two_mode)
+    @cached_property
+    def _shifts(self) -> tuple[Real, Complex]:
+        """Energies over every scale that a cavity can have, and the `shift` at each."""
+        energy = np.geomspace(1e-25, 1e25, 2000) / self.gamma
+        return energy, self.shift(energy)

@@ -1,22 +1,47 @@
-"""How a medium answers light: at once (Kerr, two-photon absorption) and slowly (carriers, heat)."""
+"""How a medium answers light: at once (Kerr, two-photon absorption) and slowly (carriers, heat).
 
-from collections.abc import Sequence
+Every solver asks a `Response` for the law, its derivatives and its steady state. `light` is ∣E∣²
+at the medium's points, along the last axis.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from ..validate import Complex, Real
+from ..validate import Complex, Indices, Real
+
+NUDGE = 1e-5  # the relative step in the light by which a `Term` is differentiated
+
+#: Δε at each point, as a function of the light there.
+Term = Callable[[Real], Complex]
+
+
+class Slow(NamedTuple):
+    """A slow variable s of an `OpenCavity` that stores the energy W.
+
+    ds/dt = one_photon W + two_photon W² + reabsorbed W × (the carriers' loss rate) − s/lifetime.
+    """
+
+    name: str  #: "carriers" or "heat"
+    lifetime: float
+    shift: complex  #: per unit of s: how far it lowers the line, plus i times the added decay rate
+    one_photon: float = 0.0
+    two_photon: float = 0.0
+    reabsorbed: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """A medium at P points, with J slow real variables s. For I = ∣E∣² at the points::
+    """A medium at P points, with J slow real variables s. For the light I::
 
-        Δε    = kerr I + s @ pull
-        ds/dt = I @ one_photon + I² @ two_photon + (I Im(s @ pull)) @ reabsorbed − s / lifetime
+        Δε    = kerr I + rest,   rest = s @ pull + extra(I)
+        ds/dt = I @ one_photon + I² @ two_photon + (I Im rest) @ reabsorbed − s / lifetime
 
-    The last source is the light that the carriers absorb. It makes heat, and no more carriers.
+    The last source is the light that the carriers, or any further term, absorb.
     """
 
     kerr: Complex  #: (P,); its imaginary part is two-photon absorption
@@ -26,38 +51,124 @@ class Response:
     one_photon: Real  #: (P, J), like the next two
     two_photon: Real
     reabsorbed: Real
+    extra: Term | None = None
 
     @classmethod
-    def instant(cls, kerr: Complex) -> "Response":
+    def instant(cls, kerr: Complex, extra: Term | None = None) -> "Response":
         """Return a medium with no slow variable."""
         none = np.zeros((len(kerr), 0))
-        return cls(np.asarray(kerr), (), np.zeros(0), none.T, none, none, none)
+        return cls(np.asarray(kerr), (), np.zeros(0), none.T, none, none, none, extra)
+
+    @classmethod
+    def at_one_point(cls, kerr: complex, slow: Sequence[Slow], extra: Term | None) -> "Response":
+        """Return the medium that a single mode feels."""
+        return cls(
+            np.array([kerr]),
+            tuple(each.name for each in slow),
+            np.array([each.lifetime for each in slow]),
+            np.array([each.shift for each in slow])[:, None],
+            np.array([[each.one_photon for each in slow]]),
+            np.array([[each.two_photon for each in slow]]),
+            np.array([[each.reabsorbed for each in slow]]),
+            extra,
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Response"]) -> "Response":
         """Return several media, side by side."""
-        blocks = ("pull", "one_photon", "two_photon", "reabsorbed")
+
+        def extra(light: Real) -> Complex:
+            ends = np.cumsum([part.kerr.size for part in parts])
+            pairs = zip(parts, np.split(light, ends[:-1], axis=-1), strict=True)
+            return np.concatenate([part._extra(own) + 0 * own for part, own in pairs], axis=-1)
+
+        blocks = "pull", "one_photon", "two_photon", "reabsorbed"
         return cls(
-            np.concatenate([part.kerr for part in parts]),
-            tuple(name for part in parts for name in part.names),
-            np.concatenate([part.lifetime for part in parts]),
-            *(block_diag(*(getattr(part, name) for part in parts)) for name in blocks),
+            kerr=np.concatenate([part.kerr for part in parts]),
+            names=tuple(name for part in parts for name in part.names),
+            lifetime=np.concatenate([part.lifetime for part in parts]),
+            **{name: block_diag(*(getattr(part, name) for part in parts)) for name in blocks},
+            extra=extra if any(part.extra for part in parts) else None,
         )
 
-    def change(self, intensity: Real, slow: Real) -> Complex:
-        """Return Δε."""
-        return self.kerr * intensity + slow @ self.pull if self.names else self.kerr * intensity
+    def on_mode(self, light: Real, weight: Complex) -> tuple[complex, list[Slow], Term | None]:
+        """Project the medium on a mode, and return the arguments of `at_one_point`.
 
-    def rate(self, intensity: Real, slow: Real) -> Real:
+        Args:
+            light: At each point, for a unit of stored energy.
+            weight: How far a unit of Δε at each point lowers the line.
+        """
+
+        def extra(energy: Real) -> Complex:
+            return self._extra(energy * light) @ weight[:, None]
+
+        # Wherever the added loss lies, it heats the medium as any other loss of the mode does.
+        reabsorbed = light @ self.reabsorbed / (weight.real.sum() or 1)
+        sources = light @ self.one_photon, light**2 @ self.two_photon, reabsorbed
+        slow = list(map(Slow, self.names, self.lifetime, self.pull @ weight, *sources))
+        return complex(self.kerr * light @ weight), slow, extra if self.extra else None
+
+    def change(self, light: Real, slow: Real | None = None) -> Complex:
+        """Return Δε. Without `slow`, those variables have come to rest under the light."""
+        if not self.names and not self.extra:
+            return self.kerr * light
+        return self.kerr * light + self._rest(light, self.settled(light) if slow is None else slow)
+
+    def rate(self, light: Real, slow: Real) -> Real:
         """Return ds/dt."""
-        direct = intensity @ self.one_photon + intensity**2 @ self.two_photon
-        return (
-            direct + (intensity * (slow @ self.pull.imag)) @ self.reabsorbed - slow / self.lifetime
-        )
+        direct = light @ self.one_photon + light**2 @ self.two_photon
+        reabsorbed = (light * self._rest(light, slow).imag) @ self.reabsorbed
+        return direct + reabsorbed - slow / self.lifetime
 
-    def settled(self, intensity: Real) -> Real:
-        """Return the slow variables under steady light: first the carriers, then all the heat."""
-        slow = np.zeros((*np.shape(intensity)[:-1], len(self.names)))
-        for _ in range(2 if self.names else 0):
-            slow = slow + self.lifetime * self.rate(intensity, slow)
+    def settled(self, light: Real) -> Real:
+        """Return the slow variables at rest under steady light; NaN where they run away."""
+        slow = np.zeros((*light.shape[:-1], len(self.names)))
+        if not self.names:
+            return slow
+        slow = self.lifetime * self.rate(light, slow)
+        # What these variables absorb makes more of some of them: `gain` for each unit.
+        fed, feedback = self._feedback
+        gain = np.tensordot(light, feedback, 1)
+        added = slow[..., None, :] @ gain
+        if feedback[:, fed].any():  # they feed themselves too, and the series sums to an inverse
+            own = np.nan_to_num(gain[..., fed, :])
+            runaway = np.linalg.eigvals(own).real.max(axis=-1)[..., None, None] >= 1
+            inverse = np.linalg.inv(np.eye(fed.size) - np.where(runaway, 0, own))
+            added = np.where(runaway, np.nan, added @ inverse)
+        slow[..., fed] += added[..., 0, :]
         return slow
+
+    def slope(self, light: Real) -> Complex:
+        """Return the derivative of Δε by the light at the same point."""
+        return self.kerr + self._extra_slope(light)
+
+    def by_light(self, light: Real, slow: Real, nudges: Real) -> tuple[Complex, Real]:
+        """Return what each row of `nudges` to the light does to Δε and to ds/dt."""
+        loss = self._rest(light, slow).imag + light * self._extra_slope(light).imag
+        rate = nudges @ self.one_photon + (2 * light[..., None, :] * nudges) @ self.two_photon
+        rate += (loss[..., None, :] * nudges) @ self.reabsorbed
+        return self.slope(light)[..., None, :] * nudges, rate
+
+    def by_slow(self, light: Real) -> tuple[Complex, Real]:
+        """Return the derivatives of Δε and of ds/dt by each slow variable, a row for each."""
+        reabsorbed = (light[..., None, :] * self.pull.imag) @ self.reabsorbed
+        return self.pull, reabsorbed - np.diag(1 / self.lifetime)
+
+    def _extra(self, light: Real) -> Complex:
+        return self.extra(light) if self.extra else np.zeros(())
+
+    def _extra_slope(self, light: Real) -> Complex:
+        if not self.extra:
+            return np.zeros(())
+        below, above = (1 - NUDGE) * light, (1 + NUDGE) * light + np.finfo(float).tiny
+        return (self.extra(above) - self.extra(below)) / (above - below)
+
+    def _rest(self, light: Real, slow: Real) -> Complex:
+        return slow @ self.pull + self._extra(light) if self.names else self._extra(light)
+
+    @cached_property
+    def _feedback(self) -> tuple[Indices, Real]:
+        """The K variables that reabsorbed light feeds, and (P, J, K) how strongly."""
+        fed = np.flatnonzero(self.reabsorbed.any(axis=0))
+        source = self.reabsorbed[:, fed] * self.lifetime[fed]
+        return fed, self.pull.imag.T[:, :, None] * source[:, None, :]

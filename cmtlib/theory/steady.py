@@ -1,14 +1,16 @@
 """Steady states of any model: its folds, its states at one input, and its bent spectrum."""
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from ..units import band, frequency
 from ..validate import Real, nonnegative, number, positive, whole
-from .model import Model, is_opaque, level_of, states
-from .survey import Survey, survey
+from .model import CompleteModel, Model, complete
+from .survey import Survey, crossings, far_past, sample
+
+SAMPLES_PER_PIECE = 400
 
 
 class Points(NamedTuple):
@@ -34,7 +36,7 @@ def turning_points(
     wavelength_nm: float | None = None,
     max_input: float | None = None,
 ) -> Points:
-    """Return the folds of the input–output curve. `hysteresis` also says which way each turns.
+    """Return the input and output at each fold. `hysteresis` also says which way each turns.
 
     Args:
         model: Such as a `Cavity` or ``Maxwell(stack)``.
@@ -45,17 +47,15 @@ def turning_points(
         wavelength_nm: In place of `omega`.
         max_input: In place of `max_output`: follow the curve to its last state at this input.
 
-    Returns:
-        The input and output at each fold.
-
     >>> from cmtlib import Cavity
     >>> turning_points(Cavity(1.0, 1e-3, 1.0), 0.997, 5.0).input.round(4)
     array([5.0887, 2.9113])
     """
+    model = complete(model)
     omega = frequency(model, omega, wavelength_nm)
     curve = sample_curve(model, omega, top_level(model, omega, max_output, max_input), samples)
     at = curve.folds()[0]
-    return Points(curve.input[at], _outputs(model, omega, curve.level[at]))
+    return Points(curve.input[at], model.outputs(omega, curve.level[at]))
 
 
 def steady_states(
@@ -66,7 +66,7 @@ def steady_states(
     samples: int = 400,
     wavelength_nm: float | None = None,
 ) -> Real:
-    """Return every output that one input can give.
+    """Return every output that one input can give, in MW/cm² and in rising order.
 
     Args:
         model: Such as a `Cavity` or ``Maxwell(stack)``.
@@ -75,17 +75,16 @@ def steady_states(
         samples: As in `turning_points`.
         wavelength_nm: In place of `omega`.
 
-    Returns:
-        The outputs in MW/cm², in rising order.
-
     >>> from cmtlib import Cavity
     >>> steady_states(Cavity(1.0, 1e-3, 1.0), 0.997, 4.0).round(4)
     array([0.5858, 2.    , 3.4142])
     """
+    model = complete(model)
     omega = frequency(model, omega, wavelength_nm)
-    if (incident := number("incident", incident, nonnegative)) == 0:
+    incident = number("incident", incident, nonnegative)
+    if not incident:
         return np.zeros(1)
-    return _outputs(model, omega, levels(model, np.array([omega]), incident, samples)[0])
+    return np.sort(model.outputs(omega, levels(model, np.array([omega]), incident, samples)[0]))
 
 
 def nonlinear_spectrum(
@@ -98,7 +97,7 @@ def nonlinear_spectrum(
     refinements: int = 3,
     between_nm: tuple[float, float] | None = None,
 ) -> list[Branch]:
-    """Return all branches of the spectrum at a fixed input, side loops included.
+    """Return all branches of the spectrum at a fixed input: the open ones, then any islands.
 
     Args:
         model: Such as a `Cavity` or ``Maxwell(stack)``.
@@ -109,14 +108,12 @@ def nonlinear_spectrum(
         refinements: How many times to add frequencies around the folds.
         between_nm: Two wavelengths, in place of `between`.
 
-    Returns:
-        The connected curves, open ones first.
-
     >>> from cmtlib import Cavity
     >>> (branch,) = nonlinear_spectrum(Cavity(1.0, 1e-3, 1.0), (0.99, 1.005), 4.0)
     >>> round(float(branch.omega[branch.output.argmax()]), 4)  # the peak leans by 4 half-widths
     0.996
     """
+    model = complete(model)
     omegas = np.linspace(*band(model, between, between_nm), whole("points", points, 2, 100_000))
     incident = number("incident", incident, positive)
     columns = dict(zip(omegas, levels(model, omegas, incident, samples), strict=True))
@@ -128,47 +125,32 @@ def nonlinear_spectrum(
             columns.update(zip(new, levels(model, new, incident, samples), strict=True))
             omegas = np.sort(list(columns))
     curves = _connect([(omega, columns[omega]) for omega in omegas])
-    return [Branch(omega, _outputs(model, omega, level)) for omega, level in curves]
+    return [Branch(omega, model.outputs(omega, level)) for omega, level in curves]
 
 
 def sample_curve(model: Model, omega: float, top: float, samples: int = 400) -> Survey:
-    """Survey one frequency up to the level `top`."""
-    return survey(model, np.array([omega]), top, pieces=_pieces(samples))
+    """Survey the input at one frequency, up to the level `top`."""
+    signal = complete(model).inputs
+    return sample(signal, np.array([omega]), np.array([top]), pieces=_pieces(samples))
 
 
 def top_level(
-    model: Model, omega: float, max_output: float | None, max_input: float | None
+    model: CompleteModel, omega: float, max_output: float | None, max_input: float | None
 ) -> float:
     """Return the level at which a curve ends, from either of the two ways to say so."""
     if (max_output is None) == (max_input is None):
         raise ValueError("give either max_output or max_input")
     if max_input is None:
-        return level_of(model, omega, number("max_output", max_output, positive))
+        return model.levels_at_output(omega, number("max_output", max_output, positive))[-1]
     return levels(model, np.array([omega]), number("max_input", max_input, positive))[0][-1]
 
 
-def levels(model: Model, omegas: Real, incident: float, samples: int = 400) -> list[Real]:
-    """Return the levels of all states at each frequency. Between two folds there is at most one."""
-    # A passive model transmits at most its input.
-    tops = np.full(omegas.size, incident * (1 + 1e-6))
-    while (
-        is_opaque(model, omegas)
-        and (short := states(model, omegas, tops).input < 1e7 * incident).any()
-    ):
-        tops[short] *= 16
-    row, level, needed = survey(model, omegas, tops, pieces=_pieces(samples), ceiling=incident)
-    above, inside = needed > incident, np.isfinite(needed)
-    cross = np.flatnonzero(
-        (above[1:] != above[:-1]) & (row[1:] == row[:-1]) & inside[1:] & inside[:-1]
-    )
-
-    def mismatch(trial: Real, omega: Real) -> Real:
-        drive = omega if omegas.size > 1 else omegas[0]
-        return np.minimum(np.sqrt(states(model, drive, trial).input / incident), 1e6) - 1
-
-    bracket, tolerances = (level[cross], level[cross + 1]), {"xrtol": 1e-11, "fatol": 1e-10}
-    roots = find_root(mismatch, bracket, args=(omegas[row[cross]],), tolerances=tolerances).x
-    found = np.split(roots, np.searchsorted(row[cross], np.arange(1, omegas.size)))
+def levels(model: CompleteModel, omegas: Real, incident: float, samples: int = 400) -> list[Real]:
+    """Return the levels of all states at each frequency, for one input."""
+    tops = np.full(omegas.size, incident * (1 + 1e-6))  # a passive model puts out at most its input
+    if not model.states(omegas, tops).have_output(tops):
+        tops = far_past(model.inputs, omegas, incident)
+    found = crossings(model.inputs, omegas, incident, tops, _pieces(samples))
     for omega, each in zip(omegas, found, strict=True):
         if each.size % 2 == 0 or np.isnan(each).any():  # the curve left the range below this input
             raise ValueError(
@@ -178,12 +160,8 @@ def levels(model: Model, omegas: Real, incident: float, samples: int = 400) -> l
     return found
 
 
-def _outputs(model: Model, omega: Any, level: Real) -> Real:
-    return states(model, omega, level).output if is_opaque(model, omega) and level.size else level
-
-
 def _pieces(samples: int) -> int:
-    return -(-whole("samples", samples, 8, 1_000_000) // 400)
+    return math.ceil(whole("samples", samples, 8, 1_000_000) / SAMPLES_PER_PIECE)
 
 
 def _connect(columns: list[tuple[float, Real]]) -> list[Real]:

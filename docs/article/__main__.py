@@ -1,7 +1,7 @@
 """Build the site and the PDF from the executed notebooks. Run by `make article`."""
 
-from cmtlib.article.experiments import refuse_stale
 from cmtlib.article.project import ROOT
+from cmttools.publish.experiments import refuse_stale
 
 from .pdf import build_pdf
 from .site import build_site

@@ -6,12 +6,12 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 
-from cmtlib.report.style import STYLE
+from cmtlib.article.style import STYLE
 
 DOCS = Path(__file__).parents[1]
 
 
-def run(pictures: Path) -> list[str]:
+def run(pictures: Path, cookbook: Path = DOCS / "cookbook.md") -> list[str]:
     """Run every recipe in the current folder, and return the names of the pictures drawn."""
     plt.switch_backend("agg")
     names: dict[str, Any] = {}
@@ -19,7 +19,7 @@ def run(pictures: Path) -> list[str]:
     with plt.rc_context(
         {**STYLE, "figure.figsize": (4.2, 2.6), "figure.constrained_layout.use": True}
     ):
-        for part in (DOCS / "cookbook.md").read_text(encoding="utf-8").split("\n## "):
+        for part in cookbook.read_text(encoding="utf-8").split("\n## "):
             for code in re.findall(r"```python\n(.*?)```", part, re.S):
                 exec(code, names)
             for name in re.findall(r"\]\(recipes/(.*?)\)", part):

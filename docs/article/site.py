@@ -4,12 +4,14 @@ import re
 import shutil
 import tempfile
 from html import escape
+from importlib import import_module
 from pathlib import Path
 
 import plotly
 from sphinx.cmd.build import build_main
 
 import cmtlib
+import cmttools
 from cmtlib.article import project
 from cmtlib.article.printed import comparison, load_results, printed, value_anchor
 
@@ -26,12 +28,17 @@ MANUAL = [
     "contributing",
 ]
 ROOMS = {
-    "analysis": "Your own cavity",
-    "files": "Files",
-    "films": "Planar stacks",
-    "grids": "Two and three dimensions",
-    "theory": "Coupled mode theory",
-    "units": "Units",
+    "cmttools.analysis": "Your own cavity",
+    "cmttools.files": "Files",
+    "cmttools.modes": "Modes from elsewhere",
+    "cmtlib.films": "Planar stacks",
+    "cmtlib.grids": "Two and three dimensions",
+    "cmtlib.theory": "Coupled mode theory",
+    "cmtlib.units": "Units",
+}
+#: The module that defines each public name.
+HOMES = {
+    name: getattr(each, name).__module__ for each in (cmtlib, cmttools) for name in each.__all__
 }
 HEADLINES = "bragg_hl.Q", "bragg_hl.I0", "thue_morse.omega0", "beta.Q"
 WAYS_IN = """\
@@ -120,21 +127,18 @@ def _anchors(name: str) -> set[str]:
 def _reference() -> str:
     lines = ["API reference", "=" * 13, "", ".. automodule:: cmtlib", ""]
     for room, title in ROOMS.items():
-        lines += [
-            title,
-            "-" * len(title),
-            "",
-            f"From ``cmtlib.{room}``. Import each name from ``cmtlib``.",
-            "",
-        ]
-        for name in cmtlib.__all__:
-            if (thing := getattr(cmtlib, name)).__module__.split(".")[1] == room:
-                kind = "class" if isinstance(thing, type) else "function"
+        package = room.partition(".")[0]
+        lines += [title, "-" * len(title), "", f"Import each name from ``{package}``.", ""]
+        for name in sorted(name for name in HOMES if HOMES[name].startswith(room)):
+            if isinstance(getattr(import_module(package), name), type):
                 lines += [
-                    f".. auto{kind}:: cmtlib.{name}",
-                    *["   :members:"] * (kind == "class"),
+                    f".. autoclass:: {package}.{name}",
+                    "   :members:",
+                    "   :inherited-members: tuple",
                     "",
                 ]
+            else:
+                lines += [f".. autofunction:: {package}.{name}", ""]
     return "\n".join(lines)
 
 
@@ -158,11 +162,13 @@ def _block(block: blocks.Block, html: Path) -> str:
                 stem.partition("_")[2],
             )
             return (
-                f"{still}\n\n{_live(name, live.CAPTIONS[name])}" if name in live.PLACES else still
+                f"{still}\n\n{_live(name, live.PLACES[name].caption)}"
+                if name in live.PLACES
+                else still
             )
         case blocks.Still(title, _, _) if title in live.PLACES:
             more = f"The {title} explorer of `make explore` has more controls."
-            return _live(title, f"{live.CAPTIONS[title]} {more}")
+            return _live(title, f"{live.PLACES[title].caption} {more}")
         case blocks.Still(title, _, png):
             project.write(html / (path := f"stills/{title.lower()}.png"), png)
             words = (
@@ -175,12 +181,11 @@ def _block(block: blocks.Block, html: Path) -> str:
 def _fold(kind: str, summary: str, code: blocks.Code, lead: str = "") -> str:
     """Return folded code, with links from the library's names to their reference and source."""
     anchors = "".join(f'<span id="{value}"></span>' for value in code.values)
-    used = dict.fromkeys(
-        name for name in re.findall(r"cmtlib\.(\w+)", code.source) if name in cmtlib.__all__
-    )
+    used = dict.fromkeys(re.findall(r"cmt(?:lib|tools)\.(\w+)", code.source))
     links = ", ".join(
-        f'<a href="_modules/{getattr(cmtlib, n).__module__.replace(".", "/")}.html#{n}">{n}</a>'
-        for n in used
+        f'<a href="_modules/{HOMES[name].replace(".", "/")}.html#{name}">{name}</a>'
+        for name in used
+        if name in HOMES
     )
     return (
         f'<details class="{kind}" '

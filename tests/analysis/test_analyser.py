@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import cmtlib
-from cmtlib import Layer, Stack, analyse, from_formula, read_stack
+import cmttools
+from cmtlib import Layer, Stack, from_formula
 from cmtlib.article.project import DATA
+from cmttools import analyse, read_stack
 
 
 def test_cmt_is_within_two_per_cent_for_random_real_cavities(rng):
@@ -61,8 +63,8 @@ def test_a_doubtful_result_is_flagged(formula, drive_nm, words):
 def test_the_spread_is_seeded_and_follows_first_order_theory():
     stack = from_formula("(HL)^5(LH)^5")
     line = cmtlib.find_resonance(stack, (0.9, 1.1))
-    copies = cmtlib.thickness_spread(stack, line, error_nm=0.2, samples=60, seed=1)
-    assert copies[:2] == cmtlib.thickness_spread(stack, line, error_nm=0.2, samples=2, seed=1)
+    copies = cmttools.thickness_spread(stack, line, error_nm=0.2, samples=60, seed=1)
+    assert copies[:2] == cmttools.thickness_spread(stack, line, error_nm=0.2, samples=2, seed=1)
     # Thickening a layer lowers the line in proportion to the energy density in it.
     E, H = cmtlib.fields(stack, 1, stack.edges_nm[1:])
     density = abs(stack.indices(1) * E) ** 2 + abs(H) ** 2

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 
 import cmtlib
-from cmtlib import Layer, Stack, analyse, from_formula
+import cmttools
+from cmtlib import Layer, Stack, from_formula
 from cmtlib.article.project import DATA, ROOT
-from cmtlib.report.summary import as_text
+from cmttools import analyse
+from cmttools.analysis.tuning import tuning_curve
+from cmttools.report.summary import as_text
 
-POLYMER = cmtlib.read_stack(ROOT / "tests" / "cases" / "polymer_on_glass.csv")
+POLYMER = cmttools.read_stack(ROOT / "tests" / "cases" / "polymer_on_glass.csv")
 MIRROR = [Layer(126.7, 2.1), Layer(183.4, 1.45)] * 5 + [Layer(126.7, 2.1)]
 GOLD = 0.26 + 7j
 
@@ -106,7 +109,7 @@ def test_tuning_puts_the_drive_on_the_bistable_side_or_says_that_it_cannot(drive
 
 
 def test_doubts_about_the_beam_and_the_entrance():
-    example = cmtlib.read_stack(DATA / "stacks" / "polymer_1064.csv")
+    example = cmttools.read_stack(DATA / "stacks" / "polymer_1064.csv")
     results = [analyse(example, waist_um=waist) for waist in (10, 5, 3, 100)]
     assert [each.beam_peak[0] for each in results[:3]] == pytest.approx(
         [0.865, 0.618, 0.360], abs=2e-3
@@ -121,9 +124,25 @@ def test_doubts_about_the_beam_and_the_entrance():
 def test_the_least_switching_peak_divides_the_pulses_that_switch_from_the_rest():
     result = analyse(POLYMER, pulse_ps=200, peak=1)
     below, above = (
-        cmtlib.send_pulse(
+        cmttools.send_pulse(
             result.model, result.omega, fwhm_ps=200, peak=f * result.pulse.least_switching_peak
         )
         for f in (0.99, 1.01)
     )
     assert below.peak_output < result.forward.loop.turning_points.output[1] < above.peak_output
+
+
+@pytest.mark.parametrize("options", [{}, {"polarisation": "s"}, {"polarisation": "p"}])
+def test_a_reversed_stack_keeps_its_ray(options):
+    stack = replace(from_formula("(HL)^6(LH)^6"), right=1.5).tilted(30, "s")
+    there, back = (
+        analyse(each, (600, 750), waist_um=20, **options) for each in (stack, stack.reversed())
+    )
+    assert back.line.pole == pytest.approx(there.line.pole) and "last half-space" in as_text(back)
+    assert back.forward.maxwell == pytest.approx(there.backward.maxwell, 1e-4)
+    # Inside the glass the same ray has another angle, and that is the same stack.
+    inside = stack.reversed().tilted(np.degrees(np.arcsin(0.5 / 1.5)))
+    same = analyse(inside, (600, 750), waist_um=20, **options)
+    assert back.beam_peak == pytest.approx(same.beam_peak) and back.beam_peak[0] > 0.5
+    ((_, pole),) = tuning_curve(back.stack, back.line.pole, [20])
+    assert pole == pytest.approx(cmtlib.find_resonance(back.stack.tilted(20), (1, 1.1)).pole)

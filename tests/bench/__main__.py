@@ -10,7 +10,7 @@ import time
 import psutil
 
 from cmtlib.article import project
-from cmtlib.report.summary import aligned
+from cmttools.report.summary import aligned
 from tests.bench import analysis, explorers, solvers
 
 AT_LEAST = {

@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-import cmtlib
+import cmttools
 from cmtlib.article.examples import random_cavity
 from cmtlib.article.project import DATA
-from cmtlib.report.page import as_page
+from cmttools.report.page import as_page
 from tests.bench.solvers import race
 
 EXAMPLE = DATA / "stacks" / "polymer_1064.csv"
@@ -21,7 +21,7 @@ EXAMPLE = DATA / "stacks" / "polymer_1064.csv"
 
 def analysis():
     """Ten times the layers is the same cavity with each layer cut in ten."""
-    stack, nudges = cmtlib.read_stack(EXAMPLE), itertools.count()
+    stack, nudges = cmttools.read_stack(EXAMPLE), itertools.count()
     cut = replace(
         stack,
         layers=[
@@ -32,7 +32,7 @@ def analysis():
     )
 
     def analyse(layers):  # a new drive each time, so that nothing is served from a cache
-        return cmtlib.analyse(layers, (1030, 1100), 1065.2 + 1e-6 * next(nudges))
+        return cmttools.analyse(layers, (1030, 1100), 1065.2 + 1e-6 * next(nudges))
 
     small, large = race(partial(analyse, stack), partial(analyse, cut))
     pages = race(
@@ -73,7 +73,7 @@ def mode():
             Q=1e4,
         )
         code = (
-            "import sys, cmtlib; cmtlib.analyse_mode(sys.argv[1]); "
+            "import sys, cmtlib; cmttools.analyse_mode(sys.argv[1]); "
             "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
         )
         start = time.perf_counter()
@@ -85,7 +85,7 @@ def accuracy():
     """The worst gap of CMT from Maxwell, both ways, on 200 seeded stacks with Q of 1000 or more."""
     rng, rows = np.random.default_rng(0), []
     while len(rows) < 200:
-        result = cmtlib.analyse(random_cavity(rng), (680, 720))
+        result = cmttools.analyse(random_cavity(rng), (680, 720))
         if result.line.Q >= 1000:
             each = [
                 (side.gap or 0, side.index_change, len(side.cmt) != len(side.maxwell))

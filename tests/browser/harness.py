@@ -86,7 +86,7 @@ def explore():
         lambda port: [
             sys.executable,
             "-m",
-            "cmtlib.article.explore",
+            "cmttools.explorers.server",
             "--no-browser",
             f"--port={port}",
         ]

@@ -7,8 +7,8 @@ import sys
 from playwright.sync_api import expect
 
 from cmtlib.article import project
-from tests.article.conftest import Copy
 from tests.browser import harness
+from tests.copies import Copy
 
 NAME = "05_bragg_defect"
 

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from cmtlib.article import project
-from cmtlib.cli import main
+from cmttools.cli import main
 from docs.article.site import MANUAL
 
 SITE = project.ROOT / "build" / "site"

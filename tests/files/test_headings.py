@@ -10,8 +10,10 @@ import pytest
 import refractiveindex
 
 import cmtlib
-from cmtlib import Layer, analyse_file, database_material, read_material, read_stack
+import cmttools
+from cmtlib import Layer
 from cmtlib.validate import Caution
+from cmttools import analyse_file, database_material, read_material, read_stack
 
 BODY = "\nair,inf,1,,\nfilm,300,2,0.01,{}\nair,inf,1,,\n"
 
@@ -55,7 +57,7 @@ def test_other_units_and_a_second_header_row():
         "coefficient;lifetime;dn/dN;sigma;dn/dT\n;µm;-;m/W;ps;m³;m²;1/K\nair;;1\nSi;0,2;3,5;8e-12;500;-5e-27;1e-21;2e-4\nair;;1"
     )
     (layer,) = read_stack("s.csv", text.encode()).layers
-    assert list(vars(layer).values())[4:] == pytest.approx(
+    assert list(vars(layer).values())[4:9] == pytest.approx(
         [0.8, 0.5, -5e-21, 1e-17, 2e-4], rel=1e-9, abs=0
     )
     assert layer.thickness_nm == 200
@@ -132,20 +134,24 @@ def test_awkward_pages_of_the_database():
             for page in ("ZnS/Amotchkina", "SiO2/Malitson")
         ]
     )
-    notes = " ".join(cmtlib.analyse(stack, (1500, 1600)).notes)
+    notes = " ".join(cmttools.analyse(stack, (1500, 1600)).notes)
     assert "Amotchkina has k from" in notes and "Malitson has no k" in notes
 
 
-def test_our_formulas_are_the_packages():
+def test_a_downloaded_page_reads_as_the_package_reads_its_own():
     compared = 0
-    for match in refractiveindex.search()[::25]:
+    for match in refractiveindex.search(shelf="main")[::8]:
+        path = match.db_path / "data" / "main" / match.book / "nk" / f"{match.page}.yml"
         try:
-            ours = database_material(f"{match.shelf}/{match.book}/{match.page}")
+            ours, theirs = (
+                material(path.read_text()),
+                database_material(f"main/{match.book}/{match.page}"),
+            )
             nm = np.sqrt(np.prod(ours.range_nm)) * 1.0001
             index = ours.index(nm)
-        except ValueError:
+        except (ValueError, FileNotFoundError):
             continue
-        assert index.real == pytest.approx(match.material().get_refractive_index(nm), 1e-6), match
+        assert index == pytest.approx(theirs.index(nm), 1e-4), match
         compared += 1
     assert compared > 100
 
@@ -196,7 +202,7 @@ def test_a_workbook_with_symbols_and_a_formula(tmp_path):
 
 
 def test_padding_is_read_and_a_written_stack_comes_back(tmp_path, random_stack):
-    cmtlib.write_stack(random_stack, path := tmp_path / "stack.csv")
+    cmttools.write_stack(random_stack, path := tmp_path / "stack.csv")
     padded = "".join(
         line + "," * 16_000 + "\n" for line in [*path.read_text().splitlines(), *[""] * 500]
     )
@@ -208,4 +214,4 @@ def test_padding_is_read_and_a_written_stack_comes_back(tmp_path, random_stack):
 
 def test_spaced_derivatives_and_a_row_of_dashes_for_units():
     text = b"n,thickness_nm,Dn D T Per K\n-,,[-]\n1,inf,\n2,100,1e-4\n1,inf,"
-    assert cmtlib.read_stack("a.csv", text).layers[0].dn_dT_per_K == 1e-4
+    assert cmttools.read_stack("a.csv", text).layers[0].dn_dT_per_K == 1e-4

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from cmtlib import database_material, read_material
+from cmttools import analyse_file, database_material, read_material
 
 SILICON = (Path(__file__).parents[1] / "cases" / "Si_Green-2008_two_block.csv").read_text()
 
@@ -47,3 +47,9 @@ def test_the_database_gives_the_published_value_and_does_not_extrapolate():
         database_material("main/SiO2/Malitson").index(100)
     with pytest.raises(ValueError, match="not in refractiveindex.info"):
         database_material("main/SiO2/Nobody")
+
+
+def test_a_negative_k_in_the_database_is_zero_with_a_note():
+    stack = b"material,thickness_nm,n\nair,,\nmain/GaP/Jellison,300,\nair,,"
+    result = analyse_file("s.csv", (550, 650), 600, content=stack)
+    assert "negative k" in result.notes[0] and pytest.approx(1) == result.R + result.T

@@ -1,6 +1,7 @@
 import pytest
 
-from cmtlib import Layer, Stack, read_stack
+from cmtlib import Layer, Stack
+from cmttools import read_stack
 
 PLAIN = """material,thickness_nm,n,k,n2_cm2_per_MW
 air,inf,1,,

@@ -7,10 +7,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cmtlib
+import cmttools
 from cmtlib import Heating, Layer, Maxwell, Stack
 from cmtlib.article.project import DATA
 
-SILICON = cmtlib.read_stack(DATA / "stacks" / "silicon_1550.csv")
+SILICON = cmttools.read_stack(DATA / "stacks" / "silicon_1550.csv")
 HEATED = replace(SILICON, heating=Heating(5, 1.4))
 
 
@@ -38,7 +39,7 @@ def test_all_that_is_missing_from_the_light_is_heat():
 
 
 def test_a_run_of_ten_thermal_times_ends_on_maxwells_state():
-    result = cmtlib.analyse(HEATED, (1520, 1580))
+    result = cmttools.analyse(HEATED, (1520, 1580))
     light, time_ps = (
         0.5 * result.forward.maxwell[0],
         np.linspace(0, 14 * HEATED.heating.time_ps, 200),
@@ -56,7 +57,7 @@ def test_a_run_of_ten_thermal_times_ends_on_maxwells_state():
 
 @pytest.mark.parametrize(("stack", "side"), [(SILICON, -1), (HEATED, 1)])
 def test_the_default_drive_goes_where_the_cavity_is_bistable_even_with_no_kerr_term(stack, side):
-    result = cmtlib.analyse(
+    result = cmttools.analyse(
         replace(stack, layers=[replace(each, n2_cm2_per_MW=0) for each in stack.layers])
     )
     assert (
@@ -65,7 +66,7 @@ def test_the_default_drive_goes_where_the_cavity_is_bistable_even_with_no_kerr_t
 
 
 def test_carriers_and_heat_that_compete_make_it_pulse():
-    result = cmtlib.analyse(SILICON, waist_um=5, conductivity_W_per_mK=25)
+    result = cmttools.analyse(SILICON, waist_um=5, conductivity_W_per_mK=25)
     assert result.forward.oscillation and "unstable" in " ".join(result.warnings)
 
 
@@ -76,9 +77,11 @@ def test_carriers_and_heat_that_compete_make_it_pulse():
         (lambda: Layer(1, 3, lifetime_ns=1), "dn_dN_cm3 and sigma_cm2 are missing"),
         (lambda: Layer(1, 3, beta_cm_per_GW=-1), "got -1"),
         (lambda: Layer(1, 3, dn_dT_per_K=186), "check its unit"),
-        (lambda: cmtlib.analyse(SILICON, conductivity_W_per_mK=1), "waist"),
+        (lambda: cmttools.analyse(SILICON, conductivity_W_per_mK=1), "waist"),
         (
-            lambda: cmtlib.analyse(cmtlib.from_formula("HLH"), waist_um=5, conductivity_W_per_mK=1),
+            lambda: cmttools.analyse(
+                cmtlib.from_formula("HLH"), waist_um=5, conductivity_W_per_mK=1
+            ),
             "dn_dT_per_K",
         ),
     ],
@@ -90,7 +93,7 @@ def test_an_incomplete_set_names_what_is_missing(make, words):
 
 def test_a_state_does_not_depend_on_those_solved_with_it():
     """With no carriers yet, the first pass through this doublet overshoots the solver's range."""
-    stack = cmtlib.read_stack(DATA.parent / "tests" / "cases" / "carrier_doublet.csv")
+    stack = cmttools.read_stack(DATA.parent / "tests" / "cases" / "carrier_doublet.csv")
     maxwell, omega = Maxwell(stack.tilted(23.0826, "p").reversed()), stack.omega(799.4323)
     outputs = np.array([0.01, 0.1, 0.3, 0.41])
     alone = [maxwell.input_intensity(omega, output) for output in outputs]

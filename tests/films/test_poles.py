@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cmtlib
+import cmttools
 from cmtlib import Layer, Material, Maxwell, Stack, from_formula, hysteresis, pole_model
 from cmtlib.article.examples import DOUBLET, random_cavity, thue_morse_pair
 from cmtlib.films.profiles import normalised_mode
@@ -63,7 +64,7 @@ def test_the_norm_gives_the_residue_with_loss_and_dispersion(angle, kind):
 
 
 def test_weak_light_is_exact_and_thresholds_are_close_for_random_cavities(rng):
-    result = cmtlib.analyse(stack := random_cavity(rng), (680, 720))
+    result = cmttools.analyse(stack := random_cavity(rng), (680, 720))
     incident, output, reflected = result.model.states(result.omega, 1e-20)
     assert_allclose([output / incident, reflected / incident], [result.T, result.R], 1e-7)
     run = cmtlib.simulate(

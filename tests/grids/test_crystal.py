@@ -72,9 +72,14 @@ def test_the_cavity_switches_like_any_other():
         (lambda: Crystal(resolution=400), "memory"),
         (lambda: Crystal(radius=0.7), "got 0.7"),
         (lambda: Crystal(resolution=8).resonance((0.33, 0.34)), "no resonance"),
-        (lambda: Crystal(resolution=8).input_intensity(0.375, 10), "did not converge"),
     ],
 )
 def test_what_cannot_be_solved_is_refused(make, words):
     with pytest.raises(ValueError, match=words):
         make()
+
+
+@pytest.mark.parametrize("model", [Crystal(resolution=8), cmtlib.Pillar(pairs=2, resolution=40)])
+def test_past_its_range_a_grid_is_infinite_like_any_model(model):
+    near, far = model.input_intensity(0.375 if isinstance(model, Crystal) else 1.0, [1e-9, 1e3])
+    assert 1e-9 <= near < np.inf == far

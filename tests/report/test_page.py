@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cmtlib.article.project import DATA
-from cmtlib.cli import main
+from cmttools.cli import main
 
 POLYMER = DATA / "stacks" / "polymer_1064.csv"
 

@@ -15,12 +15,12 @@ from cmtlib import (
     find_resonance,
     hysteresis,
     pole_model,
-    read_stack,
     simulate,
     steady_states,
 )
 from cmtlib.article.examples import thue_morse_pair
 from cmtlib.article.project import DATA
+from cmttools import read_stack
 
 GAMMA = 1e-3
 CAVITY = Cavity(1, GAMMA, 1)

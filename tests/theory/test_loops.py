@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cmtlib
+import cmttools
 from cmtlib import Cavity, Chain, Layer, Maxwell, Stack, from_formula, hysteresis
 from cmtlib.article.examples import thue_morse_pair
 
@@ -61,7 +62,7 @@ def test_a_users_cavity_has_dynamics_and_chains_like_the_stack():
     spacer = Layer(700 / 1.6, 1.6 + 1e-6j, 1e-5)
     first = Stack([Layer(40, 1.3), *pair * 10, spacer, *pair[::-1] * 11])
     second = replace(first, layers=[*pair * 10, spacer, *pair[::-1] * 10, Layer(90, 1.7)])
-    a, b = (cmtlib.analyse(each, (690, 710)).cavity for each in (first, second))
+    a, b = (cmttools.analyse(each, (690, 710)).cavity for each in (first, second))
     omega, whole = a.omega0 - 3 * a.gamma, Stack([*first.layers, Layer(100, 1.0), *second.layers])
     up, down = hysteresis(a, omega, 6 * a.I0).jumps
     assert up.end > down.start > up.start > down.end

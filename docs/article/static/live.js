@@ -1,26 +1,22 @@
 // Draws the frames that Python computed. There is no physics here.
-function traces(curves) {
-  const named = new Set();
-  return curves.map(({ name, x, y, color, dash }) => {
-    const first = !name.includes(", ") && !named.has(name);
-    named.add(name);
-    return {
-      name, x, y, showlegend: first, hovertemplate: "%{x}, %{y}",
-      mode: dash === "circles" ? "markers" : "lines",
-      line: { color, width: 2, dash: dash === "circles" ? "solid" : dash },
-      marker: { color, symbol: "circle-open", size: 7 },
-    };
-  });
+function traces({ curves }) {
+  return curves.map(({ name, x, y, color, width, dash, marker }) => ({
+    name, x, y, showlegend: name !== "", hovertemplate: "%{x:.5~g}, %{y}<extra></extra>",
+    mode: marker ? "markers" : "lines",
+    line: { color, width, dash },
+    marker: { color, symbol: marker, size: 7, line: { color, width: 1 } },
+  }));
 }
 
-function layout({ x, y, xrange, yrange }) {
-  const axis = (text, range) => ({
-    title: { text, standoff: 6 }, range, autorange: !range, fixedrange: true, zeroline: false,
+function layout({ x, y, arrows }) {
+  const axis = ({ label, range }) => ({
+    title: { text: label, standoff: 6 }, range, fixedrange: true, zeroline: false,
     showgrid: false, showline: true, mirror: true, ticks: "inside", linecolor: "#222",
   });
+  const arrow = ([ax, ay, x, y, arrowcolor]) => ({ ax, ay, x, y, arrowcolor, axref: "x", ayref: "y", arrowwidth: 1, arrowhead: 2, arrowsize: 1.4, text: "" });
   return {
-    xaxis: axis(x, xrange), yaxis: axis(y, yrange), height: 300, hovermode: "closest", dragmode: false,
-    margin: { l: 55, r: 12, t: 30, b: 42, autoexpand: false }, font: { family: "Georgia, serif", size: 13, color: "#222" },
+    xaxis: axis(x), yaxis: axis(y), annotations: arrows.map(arrow), height: 300, hovermode: "closest", dragmode: false,
+    margin: { l: 55, r: 18, t: 30, b: 42, autoexpand: false }, font: { family: "Georgia, serif", size: 13, color: "#222" },
     showlegend: true, legend: { bgcolor: "rgba(0,0,0,0)", orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
   };
 }
@@ -33,13 +29,14 @@ addEventListener("DOMContentLoaded", () => {
     const value = add(label, "output");
     const slider = add(label, "input", { type: "range", min: 0, max: data.frames.length - 1, value: data.start, ariaLabel: data.label });
     const row = add(root, "div", { className: "panels" });
-    const panels = data.panels.map((each) => add(row, "div", { role: "img", ariaLabel: `${data.title}: ${each.y} against ${each.x.replace(/<.*?>/g, "")}` }));
+    const name = ({ x, y }) => `${data.title}: ${y.label} against ${x.label}`.replace(/<.*?>/g, "");
+    const panels = data.frames[0].panels.map((each) => add(row, "div", { role: "img", ariaLabel: name(each) }));
     const text = add(root, "p", { className: "says", ariaLive: "polite" });
     const show = () => {
       const frame = data.frames[slider.value];
       value.textContent = slider.ariaValueText = frame.value;
       text.textContent = frame.text;
-      panels.forEach((panel, i) => Plotly.react(panel, traces(frame.panels[i]), layout(data.panels[i]), { displayModeBar: false, responsive: true }));
+      frame.panels.forEach((each, i) => Plotly.react(panels[i], traces(each), layout(each), { displayModeBar: false, responsive: true }));
     };
     slider.addEventListener("input", show);
     show();

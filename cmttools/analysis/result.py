@@ -1,0 +1,286 @@
+"""What `analyse` and `analyse_mode` return."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cmtlib.films.poles import PoleModel
+from cmtlib.films.stack import Stack
+from cmtlib.theory.dynamics import Trace
+from cmtlib.theory.line import Resonance
+from cmtlib.theory.loops import Hysteresis
+from cmtlib.theory.model import complete
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.units import time_unit_ps
+from cmtlib.validate import Caution
+
+from ..modes.solver_mode import SolverMode
+
+
+class Remarks:
+    """Collects a result's notes, which explain it, and its warnings, which doubt it."""
+
+    def __init__(self) -> None:
+        self._doubts: dict[str, bool] = {}
+
+    def note(self, text: str) -> None:
+        """Add a note, unless it has been said."""
+        self._doubts.setdefault(text, False)
+
+    def warn(self, text: str) -> None:
+        """Add a warning, in place of any note that says the same."""
+        self._doubts[text] = True
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Take in the Python warnings of the block: a `Caution` as a warning, others as notes."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+        for each in caught:
+            if each.category is Caution:
+                self.warn(str(each.message))
+            elif each.category is UserWarning:
+                self.note(str(each.message))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """In the order in which they were made."""
+        return tuple(text for text, doubts in self._doubts.items() if not doubts)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Likewise."""
+        return tuple(text for text, doubts in self._doubts.items() if doubts)
+
+
+@dataclass(frozen=True)
+class Effects:
+    """What moves the line, at Maxwell's turning points.
+
+    Attributes:
+        shares: The shift by "kerr", "carriers" and "heat" at the first turning point, each over
+            the sum of their sizes. A positive share moves the line to the red.
+        temperature_rise_K: At each turning point; zero without heating.
+        carrier_density_cm3: The same for the layer with the most carriers.
+    """
+
+    shares: dict[str, float]
+    temperature_rise_K: tuple[float, ...]
+    carrier_density_cm3: tuple[float, ...]
+
+    @property
+    def dominant(self) -> str:
+        """The effect with the largest share."""
+        return max(self.shares, key=lambda name: abs(self.shares[name]))
+
+
+@dataclass(frozen=True)
+class Switching:
+    """How a stack switches in one direction. Inputs are in MW/cm², by rising stored energy.
+
+    Attributes:
+        cmt: The inputs at the turning points of coupled mode theory.
+        maxwell: The same from Maxwell's equations.
+        index_change: The largest ∣Δn∣ in the stack at Maxwell's turning points.
+        directions: "up" or "down" for each of `maxwell`.
+        oscillation: The ranges of input (from, to) in which a rising branch is unstable.
+        periods_ps: The period of each of those oscillations, at its onset.
+        judged_by: What judged stability; empty if nothing did.
+        effects: What moves the line.
+        blocked: Why light cannot enter from this side; empty if it can.
+        loop: Maxwell's curve, coarsely sampled.
+        cmt_top: The level up to which the coupled-mode curve was followed.
+    """
+
+    cmt: tuple[float, ...] = ()
+    maxwell: tuple[float, ...] = ()
+    index_change: float = 0.0
+    directions: tuple[str, ...] = ()
+    oscillation: tuple[tuple[float, float], ...] = ()
+    periods_ps: tuple[float, ...] = ()
+    judged_by: str = ""
+    effects: Effects | None = field(default=None, hash=False)
+    blocked: str = ""
+    loop: Hysteresis | None = field(default=None, compare=False, repr=False)
+    cmt_top: float = field(default=0.0, compare=False, repr=False)
+
+    def with_loop(self, loop: Hysteresis) -> "Switching":
+        """Return this with a curve, and what that says of stability."""
+        turn_ps = 2 * np.pi * time_unit_ps(complete(loop.model))
+        return replace(
+            self,
+            oscillation=tuple(each[:2] for each in loop.oscillations),
+            periods_ps=tuple(turn_ps / max(each.frequency, 1e-30) for each in loop.oscillations),
+            judged_by=loop.judged_by,
+            loop=loop,
+        )
+
+    @property
+    def thresholds(self) -> tuple[float, ...]:
+        """The inputs that go with `directions`: Maxwell's, or for a lone mode, those of CMT."""
+        return (self.maxwell or self.cmt)[: len(self.directions)]
+
+    @property
+    def gap(self) -> float | None:
+        """The largest relative difference of CMT from Maxwell, if their points pair up."""
+        if not self.cmt or len(self.cmt) != len(self.maxwell):
+            return None
+        return float(abs(np.divide(self.cmt, self.maxwell) - 1).max())
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """A Gaussian pulse through a cavity. Intensities are in MW/cm².
+
+    Attributes:
+        fwhm_ps: The full width at half maximum of its intensity.
+        peak_input: Its peak.
+        peak_output: The peak of what is transmitted.
+        transmitted_share: Of its energy.
+        reflected_share: Likewise.
+        trace: The run in time. The pulse peaks at zero.
+        least_switching_peak: The lowest peak that moves the line as far as it stands at the start
+            of the upper branch. None if no peak does, or if it was not sought.
+    """
+
+    fwhm_ps: float
+    peak_input: float
+    peak_output: float
+    transmitted_share: float
+    reflected_share: float
+    trace: Trace = field(compare=False, repr=False)
+    least_switching_peak: float | None = None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The result of `analyse`.
+
+    Attributes:
+        stack: The stack, at the angle and with the heating that were used.
+        between_nm: The range that was searched.
+        resonances: In order of rising wavelength.
+        drive_nm: The laser's wavelength.
+        R: The linear reflectance at the drive, forward.
+        T: The share of the power that enters the last half-space.
+        nearest: The resonance whose pole is nearest to the drive.
+        cavity: The one-mode model of `nearest`.
+        forward: Switching by light from the left.
+        backward: Switching by light from the right.
+        notes: Choices that were made, reasons for an empty result, and what is left out.
+        warnings: Reasons not to trust the result.
+        line: The resonance that switches. It is `nearest`, unless light moves that one away.
+        model: The coupled-mode model behind the `cmt` values, with all the poles that it needs.
+        in_reflection: Whether too little is transmitted for the cavity to be read that way.
+        waist_um: The beam's 1/e² radius, if it was given.
+        beam_peak: With a waist, the line's peak transmission (in reflection, the depth of its
+            dip) for that beam and for a plane wave.
+        kerr_pulse_ps: The longest pulse in which carriers and heat stay below a tenth of the Kerr
+            shift. None without them, or if they always do.
+        pulse: The pulse, if one was asked for.
+        tuned: Whether tilting put the drive on the bistable side; None if that was not asked.
+    """
+
+    stack: Stack
+    between_nm: tuple[float, float]
+    resonances: tuple[Resonance, ...]
+    drive_nm: float
+    R: float
+    T: float
+    nearest: Resonance | None = None
+    cavity: OpenCavity | None = None
+    forward: Switching = Switching()
+    backward: Switching = Switching()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    line: Resonance | None = None
+    model: PoleModel | None = field(default=None, repr=False)
+    in_reflection: bool = False
+    waist_um: float | None = None
+    beam_peak: tuple[float, float] | None = None
+    kerr_pulse_ps: float | None = None
+    pulse: Pulse | None = None
+    tuned: bool | None = None
+    unit = "MW/cm²"
+
+    @property
+    def omega(self) -> float:
+        """The drive's frequency."""
+        return self.stack.reference_nm / self.drive_nm
+
+    @property
+    def sides(self) -> dict[str, Switching]:
+        """Both directions, by name."""
+        return {"forward": self.forward, "backward": self.backward}
+
+    @property
+    def switches(self) -> bool:
+        """Whether either direction has a turning point."""
+        return any(side.directions for side in self.sides.values())
+
+    @property
+    def line_omega(self) -> float:
+        """The centre of the line, where its signal is strongest; with no line, the drive."""
+        if self.line is None:
+            return self.omega
+        return self.line.pole.real if self.in_reflection else self.line.peak_omega
+
+    def wavelength_nm(self, resonance: Resonance) -> float:
+        """Return the wavelength of a resonance's pole."""
+        return self.stack.reference_nm / resonance.pole.real
+
+
+@dataclass(frozen=True)
+class ModeAnalysis:
+    """The result of `analyse_mode`.
+
+    Attributes:
+        mode: The mode.
+        cavity: Its coupled-mode model, with powers in mW.
+        drive_nm: The laser's wavelength.
+        mode_volume_um3: ∫ε∣E∣² dV over the largest ε∣E∣².
+        P0_mW: The output at which the Kerr effect lowers the line by a half-width. It is
+            negative for n₂ < 0, and None with no Kerr effect or no output.
+        peak_transmission: 4 × `share_in` × `share_out`.
+        switching_mW: The inputs at the turning points, up and then down.
+        loop: The whole curve with its stability, unless the cavity is linear.
+        notes: Choices that were made, and what is left out.
+        warnings: Reasons not to trust the result.
+        forward: The switching in full, in mW, as for a stack.
+    """
+
+    mode: SolverMode = field(repr=False)
+    cavity: OpenCavity
+    drive_nm: float
+    mode_volume_um3: float
+    P0_mW: float | None
+    peak_transmission: float
+    switching_mW: tuple[float, ...]
+    loop: Hysteresis | None = field(repr=False)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    forward: Switching = field(default=Switching(), repr=False)
+    unit, waist_um, pulse = "mW", None, None
+
+    @property
+    def omega(self) -> float:
+        """The drive's frequency."""
+        return self.mode.wavelength_nm / self.drive_nm
+
+    @property
+    def sides(self) -> dict[str, Switching]:
+        """The one direction, by name."""
+        return {"forward": self.forward}
+
+    @property
+    def in_reflection(self) -> bool:
+        """Whether nothing is transmitted."""
+        return self.cavity.opaque(self.omega)
+
+
+#: The report and the warnings are written once for both, on the members that they share.
+Result = Analysis | ModeAnalysis

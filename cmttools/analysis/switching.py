@@ -1,0 +1,192 @@
+"""The nonlinear half of an analysis: which line switches at the drive and how, or why none does."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from cmtlib.films.maxwell import Maxwell
+from cmtlib.films.medium import has_slow, is_mirror, mesh, response
+from cmtlib.films.poles import PoleModel, choose_poles, search_reach
+from cmtlib.films.profiles import pole_cavity
+from cmtlib.films.resonance import across, core, describe, find_poles
+from cmtlib.theory.equations import intensity
+from cmtlib.theory.loops import trace
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.theory.steady import sample_curve
+from cmtlib.units import reference_nm
+from cmtlib.validate import Complex
+
+from .effects import effects, kerr_pulse_ps
+from .lines import DETUNINGS, default_detuning, one_mode_folds
+from .result import Analysis, Remarks, Switching
+
+ISOLATION = 20.0  # half-widths to the next pole, below which lines overlap
+SHARED = 4  # overlapping lines share the light, so their curve is followed so many times further
+SHUT = 1e-12  # of the decay: a port with less lets no light in
+FARTHEST_PULL = 0.05  # of the frequency: no real change of index moves a line further
+MOST_FRINGES = 40  # on each side of the drive, in which other lines are sought
+NEIGHBOURS, TRIED = 12, 3  # other lines that are weighed as one mode, and that are solved in full
+
+
+def with_switching(result: Analysis, remarks: Remarks) -> Analysis:
+    """Add the switching from both sides to a linear result that has a line."""
+    assert result.nearest
+    stack, omega, pole = result.stack, result.omega, result.nearest.pole
+    poles = np.array([line.pole for line in result.resonances])
+    reach = max(search_reach(omega, pole), -ISOLATION * pole.imag)
+    poles = _surroundings(result, poles, reach, remarks)
+    nearer = poles[abs(poles - omega) < (1 - 1e-9) * abs(pole - omega)]
+    if nearer.size:
+        remarks.warn(
+            f"The line at {stack.reference_nm / nearer[0].real:.9g} nm is outside the range, but "
+            "nearer to the drive. Widen the range."
+        )
+    cavity = pole_cavity(stack, pole)
+    result = replace(result, cavity=cavity)
+    if np.isinf(cavity.energy_past(omega)):
+        remarks.note("There is no bistability: n2 is zero wherever the mode is.")
+        return replace(
+            result, line=result.nearest, model=PoleModel(stack, choose_poles(poles, omega, pole))
+        )
+
+    found = _both_ways(result, cavity, pole, poles)
+    if not found.switches:
+        poles = _surroundings(result, poles, FARTHEST_PULL * omega, Remarks())
+        found = _pulled_in(found, cavity, poles, remarks)
+    assert found.line
+    neighbours = _overlapping(found.line.pole, poles)
+    if neighbours.size:
+        remarks.warn(
+            f"Lines overlap: the one at {stack.reference_nm / neighbours[0].real:.9g} nm is "
+            f"{abs(neighbours[0] - found.line.pole) / found.line.gamma:.2g} half-widths away. The "
+            "thresholds allow for that, but I0, the shares of the decay and the tolerances "
+            "describe one line alone."
+        )
+    return found
+
+
+def switching(model: PoleModel, cavity: OpenCavity, omega: float, overlap: bool) -> Switching:
+    """Follow one direction's curve until the line of `cavity` is well past the drive."""
+    energy = cavity.energy_past(omega) * (SHARED if overlap else 1)
+    top = cavity.level(energy)
+    if model.opaque(omega):  # the level is the input that stores as much in a linear cavity
+        top = 1.5 * energy * abs(omega - model.poles[0]) ** 2 / (2 * cavity.gamma_left)
+    maxwell = Maxwell(model.stack, model.poles)
+    loop, curve = trace(maxwell, omega, top, samples=0), sample_curve(model, omega, top)
+    # Around an isolated Kerr line, any further folds belong to other lines.
+    own = slice(None) if overlap or has_slow(model.stack) else slice(2)
+    side = Switching(
+        cmt=tuple(curve.input[curve.folds()[0]][own].tolist()),
+        maxwell=tuple(loop.turning_points.input[own].tolist()),
+        directions=loop.directions[own],
+        cmt_top=top,
+    ).with_loop(loop)
+    if not loop.directions:
+        return side
+    grid, inside = mesh(model.stack, omega), maxwell.interior(omega, loop.fold_levels[own])
+    found = effects(response(grid, omega), intensity(inside.E), inside.slow, grid.width_nm)
+    return replace(side, index_change=float(inside.index_change.max()), effects=found)
+
+
+def _surroundings(result: Analysis, known: Complex, reach: float, remarks: Remarks) -> Complex:
+    """Return the known poles, and those within `reach` of the drive that lie outside the range."""
+    stack, omega = result.stack, result.omega
+    fringe = np.pi * omega / (across(core(stack).stack, omega).real.sum() + 1)
+    reach = min(reach, MOST_FRINGES * fringe)
+    low, high = stack.window(omega, omega - reach, omega + reach)
+    highest, lowest = stack.omega(result.between_nm)
+    if low < lowest or high > highest:
+        try:
+            more = find_poles(stack, low, high)
+            is_new = abs(more[:, None] - known).min(axis=1) > -1e-3 * more.imag
+            known = np.append(known, more[is_new])
+        except ValueError as error:
+            remarks.warn(f"The line's surroundings could not be searched: {error}.")
+    return np.unique(known)
+
+
+def _overlapping(pole: complex, poles: Complex) -> Complex:
+    """Return the other poles that overlap this one, the nearest first."""
+    poles = poles[np.argsort(abs(poles - pole))][1:]
+    return poles[abs(poles - pole) < -ISOLATION * pole.imag]
+
+
+def _both_ways(result: Analysis, cavity: OpenCavity, pole: complex, poles: Complex) -> Analysis:
+    stack, omega = result.stack, result.omega
+    model = PoleModel(stack, choose_poles(poles, omega, pole))
+    overlap = bool(_overlapping(pole, poles).size)
+    forward = backward = Switching(blocked="an opaque mirror stands before the cavity")
+    if cavity.gamma_left > SHUT * cavity.gamma:
+        forward = switching(model, cavity, omega, overlap)
+    if is_mirror(stack, omega):
+        why = "no wave travels in the last half-space, a metal or one beyond the critical angle"
+        backward = Switching(blocked=why)
+    elif cavity.gamma_right > SHUT * cavity.gamma:
+        backward = switching(model.reversed(), cavity.reversed(), omega, overlap)
+    listed = [each for each in result.resonances if each.pole == pole]
+    return replace(
+        result,
+        forward=forward,
+        backward=backward,
+        line=(listed or describe(stack, np.array([pole])))[0],
+        model=model,
+        kerr_pulse_ps=kerr_pulse_ps(stack, cavity, omega),
+    )
+
+
+def _pulled_in(result: Analysis, cavity: OpenCavity, poles: Complex, remarks: Remarks) -> Analysis:
+    """Light may move the nearest line away, and bring another one to the drive. Try those."""
+    stack, omega = result.stack, result.omega
+    others = poles[np.argsort(abs(poles - omega))][:NEIGHBOURS]
+    others = others[(others.real != cavity.omega0) & (abs(others - omega) < FARTHEST_PULL * omega)]
+    cavities = ((pole, pole_cavity(stack, pole)) for pole in others)
+    hopeful = ((pole, its) for pole, its in cavities if one_mode_folds(its, omega).size)
+    tried = []
+    for pole, its in islice(hopeful, TRIED):
+        tried.append(f"the line at {stack.reference_nm / pole.real:.7g} nm")
+        found = _both_ways(result, its, pole, poles)
+        if found.switches:
+            remarks.note(
+                "The nearest line does not switch at this drive. The thresholds are those of "
+                f"{tried[-1]}, which the light pulls in."
+            )
+            return found
+    remarks.note(why_not(cavity, omega))
+    loop = result.forward.loop or result.backward.loop
+    if loop:
+        inputs = np.concatenate([segment.input for segment in loop.segments])
+        highest = inputs[np.isfinite(inputs)].max()
+        remarks.note(f"Maxwell's equations were solved up to an input of {highest:.3g} MW/cm².")
+    if tried:
+        remarks.note(
+            f"Light would pull {tried[0]} towards the drive, but Maxwell's equations find no "
+            "turning point within their range."
+        )
+    return result
+
+
+def why_not(cavity: OpenCavity, omega: float) -> str:
+    """Say why a line is not bistable at a drive, and at which one it would be."""
+    detuning, wanted = (omega - cavity.omega0) / cavity.gamma, default_detuning(cavity)
+
+    def drive(halfwidths: float) -> str:
+        wavelength_nm = reference_nm(cavity) / (cavity.omega0 + halfwidths * cavity.gamma)
+        return f"{wavelength_nm:.{int(np.log10(cavity.Q)) + 4}g} nm"
+
+    if one_mode_folds(cavity, omega).size:
+        return (
+            f"One mode alone would be bistable at a detuning of {detuning:+.3g} half-widths, but "
+            "Maxwell's equations find no turning point."
+        )
+    start = f"There is no bistability at a detuning of {detuning:+.3g} half-widths."
+    if cavity.is_kerr:
+        need, side = ("below -1.73", "above") if wanted < 0 else ("above +1.73", "below")
+        edge = drive(np.copysign(np.sqrt(3), wanted))
+        return f"{start} It needs a detuning {need}, that is, a drive {side} {edge}."
+    if one_mode_folds(cavity, cavity.omega0 + wanted * cavity.gamma).size:
+        return f"{start} There is at {wanted:+g}, that is, at {drive(wanted)}."
+    return (
+        f"{start} Nor is there within {DETUNINGS[-1]} half-widths: light broadens the line faster "
+        "than it moves it."
+    )

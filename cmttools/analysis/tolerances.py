@@ -1,0 +1,84 @@
+"""What errors in the thicknesses do to a cavity."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cmtlib.films.profiles import pole_cavity
+from cmtlib.films.resonance import check_resonance, find_poles, follow_pole
+from cmtlib.films.stack import MAX_THICKNESS_NM, Stack
+from cmtlib.theory.line import Resonance
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.validate import Real, nonnegative, number, whole
+
+from .result import Analysis
+
+
+def thickness_spread(
+    stack: Stack, resonance: Resonance, *, error_nm: float, samples: int = 100, seed: int = 0
+) -> list[OpenCavity]:
+    """Return a resonance's model in copies of a stack, with random errors in every thickness.
+
+    Args:
+        stack: The design.
+        resonance: One of its resonances.
+        error_nm: The standard deviation of the errors, which are independent and normal.
+        samples: The number of copies.
+        seed: Of the random numbers.
+
+    Returns:
+        One cavity for each copy. A copy with no resonance near the original is left out.
+
+    >>> from cmtlib import find_resonance, from_formula
+    >>> stack = from_formula("(HL)^8(LH)^8")
+    >>> copies = thickness_spread(stack, find_resonance(stack, (0.9, 1.1)), error_nm=1, samples=5)
+    >>> all(abs(copy.omega0 - 1) < 0.01 for copy in copies)
+    True
+    """
+    check_resonance(stack, resonance)
+    thickness, pole = np.diff(stack.edges_nm), resonance.pole
+    shape = whole("samples", samples, 1, 10_000), thickness.size
+    rng = np.random.default_rng(whole("seed", seed, 0, 2**63))
+    errors = rng.normal(0, number("error_nm", error_nm, nonnegative), shape)
+    # No resonance moves by more than the largest relative error in a layer.
+    largest = min(5 * error_nm / float(thickness[thickness > 0].min()), 0.1)
+    reach = (largest + 1 / resonance.Q) * pole.real
+    window = stack.window(pole.real, pole.real - reach, pole.real + reach)
+    copies = []
+    for row in (thickness + errors).clip(0, MAX_THICKNESS_NM):
+        layers = [replace(old, thickness_nm=d) for old, d in zip(stack.layers, row, strict=True)]
+        copy = replace(stack, layers=layers)
+        with suppress(ValueError):  # no line is left, or it is too narrow to resolve
+            found = follow_pole(copy, pole, reach)
+            if found is None:
+                found = min(find_poles(copy, *window).tolist(), key=lambda other: abs(other - pole))
+            copies.append(pole_cavity(copy, found))
+    return copies
+
+
+def thresholds(
+    copies: list[OpenCavity], *, omega: float | None = None, detuning: float = 0.0
+) -> Real:
+    """Return each copy's inputs (up, down), or NaN where it is not bistable.
+
+    The laser stays at `omega`, or else is retuned to `detuning` half-widths from each copy's line.
+    """
+    found = [
+        copy.switching_intensities(omega or copy.omega0 + detuning * copy.gamma) for copy in copies
+    ]
+    return np.reshape([each[:2] if each.size > 1 else [np.nan] * 2 for each in found], (-1, 2))
+
+
+def spread(result: Analysis, copies: list[OpenCavity], detuning: float | None) -> dict[str, Real]:
+    """Return what copies do `detuning` half-widths off their lines, or if None, at the drive."""
+    pairs = thresholds(
+        copies, omega=result.omega if detuning is None else None, detuning=detuning or 0
+    )
+    up, down = pairs[~np.isnan(pairs[:, 0])].T
+    return {
+        "resonance (nm)": np.array([result.stack.reference_nm / copy.omega0 for copy in copies]),
+        "Q": np.array([copy.Q for copy in copies]),
+        "switch up (MW/cm²)": up,
+        "switch down (MW/cm²)": down,
+    }

@@ -1,0 +1,166 @@
+"""The `cmtlib` command."""
+
+import argparse
+import io
+import json
+import os
+import signal
+import sys
+import warnings
+from pathlib import Path
+from typing import NoReturn
+
+from cmtlib.article.project import write
+from cmtlib.validate import nonnegative, whole
+
+from .analysis.analyser import analyse_file
+from .analysis.own_mode import analyse_mode
+from .analysis.result import Result
+from .files.writing import check_writable
+from .report import curves, record, summary
+
+#: The options that go to `analyse` as numbers: the flag, its keyword, its unit and its help.
+NUMBERS = (
+    ("--angle", "angle_deg", "DEG", "angle of incidence, in the first half-space"),
+    ("--pulse-ps", "pulse_ps", "PS", "send a Gaussian pulse of this intensity FWHM"),
+    ("--peak", "peak", "I", "that pulse's peak, in MW/cm²"),
+    ("--waist-um", "waist_um", "UM", "the beam's 1/e² radius; gives thresholds in mW"),
+    (
+        "--conductivity",
+        "conductivity_W_per_mK",
+        "K",
+        "of the substrate, in W/m/K; turns heating on",
+    ),
+    ("--diffusivity", "diffusivity_mm2_per_s", "D", "of the substrate, in mm²/s (0.85)"),
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="cmtlib", description="Coupled mode theory for nonlinear microcavities.")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    reproduce = commands.add_parser("reproduce", help="run the notebooks and check every number")
+    reproduce.add_argument("outdir", type=Path, help="receives figures/, data/ and notebooks/")
+    reproduce.add_argument("--jobs", type=int, metavar="N", help="notebooks to run at once")
+    reproduce.set_defaults(run=_reproduce)
+
+    analyse = commands.add_parser("analyse", help="resonances and switching of your own stack")
+    analyse.set_defaults(run=_analyse)
+    add = analyse.add_argument
+    add("file", type=Path, help="CSV or .xlsx: material,thickness_nm,n,k,n2_cm2_per_MW")
+    add("--formula", help="the order of the layers by their symbols: '(HL)^8 C (LH)^8'")
+    add("--between", type=float, nargs=2, metavar="NM", help="wavelengths to search (a guess)")
+    add("--polarisation", "--polarization", type=str.lower, choices=["s", "p"], help="at an angle")
+    add("--tune", action="store_true", help="find the angle that makes --drive bistable")
+    for flag, keyword, unit, words in NUMBERS:
+        add(flag, dest=keyword, type=float, metavar=unit, help=words)
+    add("--thickness-error", type=float, default=0.5, metavar="NM", help="in the report (0.5)")
+    add("--seed", type=int, default=0, help="of the report's thickness errors (0)")
+
+    mode = commands.add_parser("mode", help="switching power of a mode from another solver")
+    mode.set_defaults(run=_mode, thickness_error=0, seed=0)
+    mode.add_argument("file", type=Path, help=".npz or HDF5: the grid, E, permittivity, n2 and Q")
+
+    for add in (analyse.add_argument, mode.add_argument):
+        add("--drive", type=float, metavar="NM", help="laser wavelength (a bistable one)")
+        add("--json", action="store_true", help="print JSON, not text")
+        add("--csv", type=Path, metavar="DIR", help="also write the curves")
+        add("--report", type=Path, metavar="OUT.html", help="also write a self-contained page")
+    return parser
+
+
+def _progress(stage: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r\033[K{stage}{' ...' * bool(stage)}", end="", file=sys.stderr, flush=True)
+
+
+def _reproduce(arguments: argparse.Namespace) -> None:
+    # jsonschema, under papermill, spends seconds loading this optional grammar, which we never use.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    from .publish.runner import reproduce
+
+    reproduce(arguments.outdir, jobs=arguments.jobs)
+
+
+def _analyse(arguments: argparse.Namespace) -> None:
+    _check_outputs(arguments)
+    names = ["formula", "polarisation", "tune", *(keyword for _, keyword, _, _ in NUMBERS)]
+    options = {name: getattr(arguments, name) for name in names}
+    result = analyse_file(
+        arguments.file, arguments.between, arguments.drive, progress=_progress, **options
+    )
+    _deliver(result, arguments)
+
+
+def _mode(arguments: argparse.Namespace) -> None:
+    _check_outputs(arguments)
+    _progress("integrating the mode")
+    _deliver(analyse_mode(arguments.file, arguments.drive), arguments)
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Fail before the work, if it could not be written."""
+    nonnegative("the thickness error", arguments.thickness_error)
+    whole("seed", arguments.seed, 0, 2**63)
+    if arguments.report:
+        check_writable(arguments.report, (".html", ".htm"))
+    for target in [arguments.csv / name for name in curves.NAMES] if arguments.csv else []:
+        check_writable(target)
+        if target.resolve() == arguments.file.resolve():
+            raise ValueError(
+                f"--csv would overwrite the stack file {target}; choose another folder"
+            )
+
+
+def _deliver(result: Result, arguments: argparse.Namespace) -> None:
+    files = {}
+    if arguments.csv:
+        files = {arguments.csv / name: text for name, text in curves.as_csv_files(result).items()}
+    if arguments.report:
+        _progress("drawing the report")
+        from .report.page import as_page
+
+        files[arguments.report] = as_page(
+            result,
+            arguments.file.name,
+            thickness_error_nm=arguments.thickness_error,
+            seed=arguments.seed,
+        )
+    for path, content in files.items():
+        write(path, content)
+    _progress("")
+    if arguments.json:
+        print(json.dumps(record.as_json(result), indent=2, allow_nan=False), flush=True)
+    else:
+        written = f"\n\nWrote {', '.join(map(str, files))}" if files else ""
+        print(summary.as_text(result) + written, flush=True)
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run the command line, and return its exit status. An error is one line on stderr."""
+    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that we clean up
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # whatever matters is among the result's own warnings
+            arguments.run(arguments)
+    except BrokenPipeError:  # the reader has left; Python must not complain of it on the way out
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError) as error:
+        _progress("")
+        print("cmtlib: error:", " ".join(summary.printable(str(error)).split()), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("cmtlib: interrupted", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0

@@ -1,0 +1,162 @@
+"""Bistability explorer: hysteresis and leaning spectrum of a Bragg cavity, CMT over Maxwell."""
+
+import threading
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from cmtlib.article import plots
+from cmtlib.article.examples import bragg
+from cmtlib.article.style import INK, caption
+from cmtlib.films.maxwell import Maxwell
+from cmtlib.theory.loops import hysteresis
+from cmtlib.theory.stability import classify
+from cmtlib.theory.steady import nonlinear_spectrum, sample_curve
+
+from .controls import slider
+from .frame import PENDING, Explorer, Readout, Watched, listed, low_q_notes, up_and_down
+
+DETUNINGS = (-9.0, 3.0)
+MAX_INPUT = 10.0  # the input axis grows from here, in steps, to hold the loop
+
+# Each slider changes one panel only.
+_hysteresis, _spectrum = lru_cache(4)(hysteresis), lru_cache(4)(nonlinear_spectrum)
+
+
+class _Exact(NamedTuple):
+    folds: Any
+    complete: bool  #: whether the curve stayed within the solver's range
+    spectrum: Any
+
+
+def bistability_explorer(
+    *, periods: int = 8, detuning: float = -3.0, drive: float = 4.0
+) -> Explorer:
+    """Return the explorer of Section 5.1, starting from these values."""
+    controls = {
+        "detuning": slider("detuning (half-widths)", detuning, -6, 2, 0.01),
+        "drive": slider("input (units of I₀)", drive, 0.1, 8, 0.05),
+        "periods": slider("periods p", periods, 4, 12, 1),
+    }
+    hint = (
+        "Move the detuning to −1.73 and the loop closes. Take periods away and Maxwell's circles "
+        "drift off the CMT lines. Squares are stable operating points; a cross is unstable. I₀ "
+        "is the output that moves the line by a half-width."
+    )
+    alt = (
+        "Output against input",
+        "Transmission against detuning",
+        "The detunings and inputs that are bistable",
+    )
+    return Explorer("Bistability", hint, controls, _draw, mosaic="abc", overlay=_exact, alt=alt)
+
+
+def _scales(detuning: float, drive: float) -> tuple[float, tuple[float, float]]:
+    """Return the top output in I₀, and the range of detunings."""
+    return max(8, 2 * np.ceil(0.7 * abs(detuning) + 0.5), np.ceil(drive)), (
+        min(DETUNINGS[0], np.floor(-drive - 1), np.floor(detuning)),
+        DETUNINGS[1],
+    )
+
+
+def _exact(stop: threading.Event, detuning: float, drive: float, periods: float) -> _Exact:
+    stack, cavity = bragg(round(periods))
+    maxwell: Any = Watched(Maxwell(stack), stop)
+    omega, (top, span) = cavity.omega0 + detuning * cavity.gamma, _scales(detuning, drive)
+    curve = sample_curve(maxwell, omega, top * cavity.I0)
+    _ = _hysteresis(cavity, omega, top * cavity.I0, samples=150).jumps
+    try:
+        spectrum = nonlinear_spectrum(
+            maxwell,
+            cavity.omega0 + cavity.gamma * np.array(span),
+            drive * cavity.I0,
+            points=25,
+            refinements=0,
+        )
+    except ValueError:
+        spectrum = None
+    return _Exact(curve.input[curve.folds()[0]], bool(np.isfinite(curve.input).all()), spectrum)
+
+
+def _draw(axes: list[Axes], detuning: float, drive: float, periods: float, final: Any) -> Readout:
+    stack, cavity = bragg(round(periods))
+    I0, omega = cavity.I0, cavity.omega0 + detuning * cavity.gamma
+    (curve, line, region), (top, span) = axes, _scales(detuning, drive)
+    outputs = abs(cavity.amplitudes(omega, np.sqrt(drive * I0))) ** 2
+    stable, cmt = classify(cavity, omega, outputs) == "stable", cavity.switching_intensities(omega)
+    right = MAX_INPUT * 2 ** np.ceil(np.log2(max(1.1 * max([drive, *cmt / I0]) / MAX_INPUT, 1)))
+
+    loop = _hysteresis(cavity, omega, top * I0, samples=150)
+    plots.draw_hysteresis(curve, loop, unit=I0, label="CMT", arrows=bool(final))
+    plots.guide(curve, x=drive)
+    plots.draw_states(curve, drive, outputs / I0, stable, INK)
+    curve.set(xlim=(0, right), ylim=(0, top), xlabel="input / $I_0$", ylabel="output / $I_0$")
+    caption(curve, "hysteresis")
+
+    between = tuple(cavity.omega0 + cavity.gamma * np.array(span))
+    branches = _spectrum(cavity, between, drive * I0, points=150, refinements=2 * bool(final))
+    plots.draw_branches(
+        line, cavity, branches, unit=drive * I0, x=cavity.detuning, stride=1 if final else 6
+    )
+    plots.guide(line, x=detuning)
+    plots.draw_states(line, detuning, outputs / (drive * I0), stable, INK)
+    line.set(xlim=span, ylim=(0, 1.05), xlabel="detuning (half-widths)", ylabel="transmission")
+    caption(line, "spectrum")
+
+    deltas = -np.sqrt(3) - (top - 2.5) * np.linspace(0.001, 1, 20) ** 2
+    plots.draw_bistable_region(
+        region,
+        lambda w: cavity.switching_intensities(w) / I0,
+        cavity.omega0 + cavity.gamma * deltas,
+        deltas,
+    )
+    region.plot(detuning, drive, "s", color=INK, markersize=4.5)
+    region.set(
+        xlim=(min(-6.2, detuning - 0.2), 2.2),
+        ylim=(0, right),
+        xlabel="detuning (half-widths)",
+        ylabel="input / $I_0$",
+    )
+    caption(region, "bistable region")
+
+    notes, exact, error = low_q_notes(cavity.Q), PENDING, PENDING
+    if final:
+        plots.draw_circles(
+            curve, Maxwell(stack), omega, top * I0, unit=I0, count=26, label="Maxwell"
+        )
+        exact, error = up_and_down(final.folds / I0), "no loop in either"
+        if final.folds.size == cmt.size == 2:
+            error = f"{(gap := abs(cmt / final.folds - 1).max()):.2%}"
+            notes += ["CMT is more than 5% off: this cavity is too leaky for it."] * bool(
+                gap > 0.05
+            )
+        elif cmt.size and not final.complete:
+            exact, error = (
+                "beyond the solver's range"
+                if not final.folds.size
+                else f"{exact}; then out of range",
+                "unknown",
+            )
+            notes.append(
+                "Maxwell's solver stops where the permittivity changes by a fifth, and that comes "
+                "before the loop is complete."
+            )
+        elif final.folds.size != cmt.size:
+            error = "they disagree on whether there is a loop"
+        if final.spectrum:
+            plots.draw_branch_circles(line, final.spectrum, unit=drive * I0, x=cavity.detuning)
+        else:
+            notes.append(
+                "This input changes the index too much for Maxwell's spectrum to be drawn."
+            )
+    values = {
+        "Q": f"{cavity.Q:.5g}",
+        "I₀ (MW/cm²)": f"{I0:.4g}",
+        "outputs, CMT (I₀)": listed(outputs / I0),
+        "switching, CMT (I₀)": up_and_down(cmt / I0),
+        "switching, Maxwell (I₀)": exact,
+        "error of CMT": error,
+    }
+    return Readout(values, notes)

@@ -1,0 +1,192 @@
+"""The frame that every explorer shares: controls, pictures, a readout and a reset."""
+
+import asyncio
+import threading
+from base64 import b64encode
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+import jinja2
+from traitlets import Unicode
+
+from .canvas import Canvas
+from .controls import with_box
+
+REST_S = 0.25  # how long the controls must rest before the slow overlay is begun
+LOW_Q = 100
+PENDING = "…"
+WRAP = {"flex_flow": "row wrap"}
+_TEMPLATE = Path(__file__).with_name("frame.html").read_text(encoding="utf-8")
+PARTS: Any = jinja2.Template(_TEMPLATE, autoescape=True).module
+CSS = str(PARTS.style)
+
+
+@dataclass(frozen=True)
+class Readout:
+    """The numbers under the pictures, by their labels; sentences of caution; and plain remarks."""
+
+    values: Mapping[str, str]
+    notes: Sequence[str] = ()
+    answer: Sequence[str] = ()
+    remarks: Sequence[str] = ()
+
+
+class Overtaken(Exception):
+    """The controls have moved on, so the overlay that is being computed is of no use."""
+
+
+class Watched:
+    """A model that gives up as soon as `stop` is set. In all else it is the model itself."""
+
+    def __init__(self, model: Any, stop: threading.Event) -> None:
+        self._model, self._stop = model, stop
+
+    def __getattr__(self, name: str) -> Any:
+        if self._stop.is_set():
+            raise Overtaken
+        return getattr(self._model, name)
+
+
+class Picture(w.Image):
+    """An image that can have a tooltip. The front end looks for a description beside one."""
+
+    description = Unicode().tag(sync=True)
+
+
+class Explorer:
+    """Redraws its panels whenever a control changes.
+
+    `draw(axes, **values)` paints the axes and returns a `Readout`. A `ValueError` from it is shown
+    above the last good result, which is marked as such. A `staged` explorer's `draw` also gets
+    `final`: false while a control moves, and once it rests, the result of `overlay(stop, **values)`
+    (or True). That runs in a thread which gives up when `stop` is set, so no slider waits for it.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        hint: str,
+        controls: Mapping[str, w.ValueWidget],
+        draw: Callable[..., Readout],
+        *,
+        mosaic: str = "ab",
+        staged: bool = False,
+        extras: Sequence[w.Widget] = (),
+        on_reset: Callable[[Any], None] | None = None,
+        overlay: Callable[..., Any] | None = None,
+        alt: Sequence[str] = (),
+    ) -> None:
+        self.title, self.hint, self.controls = title, hint, controls
+        self._draw, self._staged = draw, staged or overlay is not None
+        self._overlay = overlay or (lambda stop, **_: True)
+        self._timer: asyncio.TimerHandle | None = None
+        self._stop, self.busy = threading.Event(), False
+        self._canvas = Canvas(mosaic)
+        self.axes, self.readout, self.error = self._canvas.axes, Readout({}), ""
+
+        names = [*alt, *[title] * len(self.axes)][: len(self.axes)]
+        self.pictures = [Picture(format="png", tooltip=name) for name in names]
+        self.picture, self.text, self.alert = self.pictures[0], w.HTML(), w.HTML()
+        self.reset = w.Button(description="Reset", layout={"width": "80px"})
+        row = w.Box([*map(with_box, controls.values()), *extras, self.reset], layout=WRAP)
+        pictures = w.Box(self.pictures, layout=WRAP).add_class("cmt-pictures")
+        self.widget = w.VBox(
+            [w.HTML(f"{CSS}<p>{escape(hint)}</p>"), row, self.alert, pictures, self.text]
+        )
+        self.widget.add_class("cmt-explorer").add_class(f"cmt-{title.lower()}")
+
+        self._show(self._final(self._stop))
+        defaults = self._values()
+        self.reset.on_click(on_reset or (lambda _: self.set(**defaults)))
+        for control in controls.values():
+            control.observe(lambda _: self.set(), "value")
+
+    def set(self, **values: Any) -> None:
+        """Change any number of controls, and redraw once."""
+        if self.busy:
+            return
+        with self.holding():
+            for name, value in values.items():
+                self.controls[name].value = value
+        self._stop.set()
+        self._stop = stop = threading.Event()
+        if self._timer:
+            self._timer.cancel()
+        try:
+            loop = asyncio.get_running_loop() if self._staged else None
+        except RuntimeError:  # outside a kernel there is no later
+            loop = None
+        self._show(False if loop else self._final(stop))
+        if loop:
+            worker = threading.Thread(target=self._work, args=(loop, stop), daemon=True)
+            self._timer = loop.call_later(REST_S, worker.start)
+
+    @contextmanager
+    def holding(self) -> Iterator[None]:
+        """Let controls change without a redraw."""
+        before, self.busy = self.busy, True
+        try:
+            yield
+        finally:
+            self.busy = before
+
+    def _values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
+
+    def _final(self, stop: threading.Event) -> object:
+        try:
+            return self._overlay(stop, **self._values())
+        except (ValueError, Overtaken) as error:
+            return error
+
+    def _work(self, loop: asyncio.AbstractEventLoop, stop: threading.Event) -> None:
+        final = self._final(stop)
+        loop.call_soon_threadsafe(lambda: None if stop.is_set() else self._show(final))
+
+    def _show(self, final: object) -> None:
+        self._canvas.wipe()
+        self.busy, self.error = True, "this setting could not be computed"
+        try:
+            if isinstance(final, Exception):
+                raise final
+            stage = {"final": final} if self._staged else {}
+            self.readout = self._draw(self.axes, **self._values(), **stage)
+            for picture, png in zip(self.pictures, self._canvas.pngs(), strict=True):
+                picture.value = png
+            self.error = ""
+        except ValueError as error:
+            self.error = str(error)
+        finally:
+            self.busy = False
+            self.alert.value = PARTS.alert(self.error, bool(self.readout.values)).strip()
+            self.text.value = PARTS.readout(self.readout, final is not False or bool(self.error))
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Offer the live widget, and a still for where no kernel runs."""
+        values = "; ".join(f"{label}: {value}" for label, value in self.readout.values.items())
+        still = {"image/png": b64encode(self._canvas.png()).decode(), "text/plain": values}
+        about = {"image/png": {"width": 760}, "explorer": {"title": self.title, "hint": self.hint}}
+        return {**self.widget._repr_mimebundle_(), **still}, about
+
+
+def listed(values: Iterable[float], digits: int = 4) -> str:
+    """Format some numbers, or say that there are none."""
+    return ", ".join(f"{value:#.{digits}g}" for value in values) or "none"
+
+
+def up_and_down(values: Iterable[float]) -> str:
+    """Name the two turning points of a simple loop."""
+    pairs = zip(("up", "down"), values, strict=False)
+    return ", ".join(f"{way} {value:#.4g}" for way, value in pairs) or "none"
+
+
+def low_q_notes(Q: float) -> list[str]:
+    """Return a caution if the resonance is too broad for the theory."""
+    if Q < LOW_Q:
+        return [f"Q is only {Q:.3g}. Below {LOW_Q} the one-mode theory is a rough guide."]
+    return []

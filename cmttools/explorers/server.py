@@ -1,0 +1,78 @@
+"""Serve the explorers under Voilà, on this machine only. Arguments are passed on to Voilà."""
+
+import contextlib
+import json
+import signal
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+from jupyter_core.paths import jupyter_path
+
+from cmtlib.article import project
+
+from ..publish.runner import kernel_environment
+
+TITLE = "Nonlinear microcavities, hands on"
+HEADING = f"""# {TITLE}
+
+Coupled mode theory (CMT) after V. Grigoriev and F. Biancalana. Lines are CMT, and circles are
+Maxwell's equations."""
+
+
+def serve(arguments: list[str]) -> None:
+    """Run Voilà until it is interrupted."""
+    with tempfile.TemporaryDirectory(prefix="cmtlib-", ignore_cleanup_errors=True) as folder:
+        scratch = Path(folder)
+        cells = [
+            nbformat.v4.new_markdown_cell(HEADING),
+            nbformat.v4.new_code_cell(
+                "from cmttools.explorers import all_explorers\nall_explorers()"
+            ),
+        ]
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        notebook = nbformat.v4.new_notebook(
+            cells=cells, metadata={"kernelspec": kernel, "title": TITLE}
+        )
+        project.write(page := scratch / "app" / "explorers.ipynb", nbformat.writes(notebook))
+        _offline_template(scratch / "jupyter" / "voila" / "templates" / "offline")
+        command = [
+            sys.executable,
+            "-m",
+            "voila",
+            str(page),
+            "--Voila.ip=127.0.0.1",
+            "--template=offline",
+            "--token",
+            # A page releases its kernel when it closes. One that could not is culled.
+            "--MappingKernelManager.cull_idle_timeout=60",
+            "--MappingKernelManager.cull_interval=20",
+            # An upload that is too large must arrive, so that it can be refused in words.
+            "--Voila.tornado_settings={'websocket_max_message_size': 1073741824}",
+        ]
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with subprocess.Popen([*command, *arguments], env=kernel_environment(scratch)) as server:
+            with contextlib.suppress(KeyboardInterrupt):
+                sys.exit(server.wait())
+            server.terminate()
+
+
+def _offline_template(folder: Path) -> None:
+    """Write Voilà's own page, less its links to an icon font on the web, plus server.html."""
+    pages = [Path(root, "lab", "index.html.j2") for root in jupyter_path("voila", "templates")]
+    page = next((page for page in pages if page.exists()), None)
+    if page is None:
+        raise SystemExit("The explorers need Voilà: install cmtlib with the extra 'explore'.")
+    lines = page.read_text(encoding="utf-8").splitlines()
+    kept = "\n".join(line for line in lines if 'href="http' not in line)
+    own = Path(__file__).with_name("server.html").read_text(encoding="utf-8")
+    project.write(
+        folder / page.name, kept.replace("</html>", f"{{% raw %}}{own}{{% endraw %}}</html>")
+    )
+    project.write(folder / "conf.json", json.dumps({"base_template": "lab"}))
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1:])

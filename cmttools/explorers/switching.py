@@ -1,0 +1,157 @@
+"""Switching explorer: flip the bistable Bragg cavity with a pulse, or set a pair pulsing."""
+
+import math
+from functools import lru_cache, partial
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+from matplotlib.axes import Axes
+
+from cmtlib.article import plots
+from cmtlib.article.examples import bragg
+from cmtlib.article.style import GREY, INK, RED, UNIT
+from cmtlib.theory.chain import Chain
+from cmtlib.theory.dynamics import simulate
+from cmtlib.theory.loops import hysteresis
+from cmtlib.theory.steady import steady_states
+
+from .controls import look, slider
+from .frame import Explorer, Readout
+
+DETUNING = -3.0
+START_PS, END_PS = 3.0, 50.0
+MAX_OUTPUT = 0.4
+STRUCTURES = "one cavity", "two cavities, which can self-pulse"
+
+_hysteresis, _steady = lru_cache(4)(hysteresis), lru_cache(4)(steady_states)
+
+
+def switching_explorer(
+    *,
+    periods: int = 8,
+    detuning: float = DETUNING,
+    link: float = 0.2,
+    pulsing_detuning: float = -0.8,
+) -> Explorer:
+    """Return the explorer of Section B1, for that notebook's cavities."""
+    cavity = bragg(periods)[1]
+    # The controls are laid out for eight periods, and scale with the cavity.
+    step = 10.0 ** math.floor(math.log10(0.15 * cavity.I0)) * 5
+    folds = cavity.switching_intensities(cavity.omega0 + detuning * cavity.gamma)
+    hold = step * max(round((0.97 * folds.mean() if folds.size else 4 * cavity.I0) / step), 1)
+    length_ps = float(f"{8 * cavity.Q / 2060:.1g}")
+    controls = {
+        "hold": slider(
+            "holding input (MW/cm²)", hold, step * round(0.2 * hold / step), 1.6 * hold, step
+        ),
+        "height": slider(
+            "pulse height (MW/cm²)",
+            2 * step * round(0.45 * hold / step),
+            -2 * step * round(0.7 * hold / step),
+            2.3 * hold,
+            2 * step,
+        ),
+        "length_ps": slider(
+            "pulse length (ps)", length_ps, length_ps / 40, 2.5 * length_ps, length_ps / 80
+        ),
+        "branch": w.Dropdown(options=["lower", "upper"], description="starting branch", **look()),
+        "structure": w.Dropdown(options=STRUCTURES, description="structure", **look()),
+    }
+    hint = (
+        "Shorten the pulse until the cavity no longer switches. Then start on the upper branch "
+        f"and reset it with a negative pulse. Each cavity has {periods} periods in a mirror. Two "
+        f"of them, held at {1.4 * cavity.I0:.2g} MW/cm², never come to rest."
+    )
+    models = (cavity, detuning), (Chain([cavity] * 2, [link * np.pi]), pulsing_detuning)
+    draw = partial(
+        _draw,
+        stack=bragg(periods)[0],
+        models=dict(zip(STRUCTURES, models, strict=True)),
+        cavity=cavity,
+        end_ps=END_PS * length_ps / 8,
+    )
+    explorer = Explorer(
+        "Switching",
+        hint,
+        controls,
+        draw,
+        alt=("Input and output in time", "The same run, on the steady curve"),
+    )
+    holds = dict(zip(STRUCTURES, (hold, step * round(1.4 * cavity.I0 / step)), strict=True))
+    controls["structure"].observe(lambda change: explorer.set(hold=holds[change["new"]]), "value")
+    return explorer
+
+
+def _draw(
+    axes: list[Axes],
+    hold: float,
+    height: float,
+    length_ps: float,
+    branch: str,
+    structure: str,
+    *,
+    stack: Any,
+    models: Any,
+    cavity: Any,
+    end_ps: float,
+) -> Readout:
+    model, detuning = models[structure]
+    omega, start_ps = cavity.omega0 + detuning * cavity.gamma, end_ps * START_PS / END_PS
+    loop = _hysteresis(model, omega, max(7, 2 - 2 * detuning) * cavity.I0)
+    outputs = (
+        _steady(model, omega, hold)
+        if model is not cavity
+        else abs(cavity.amplitudes(omega, hold**0.5)) ** 2
+    )
+    before = outputs[0 if branch == "lower" else -1]
+
+    def drive(t: float) -> float:
+        return max(hold + height * math.sin(math.pi * t / length_ps) ** 2, 0) ** 0.5
+
+    during, after = (
+        np.linspace(0, length_ps, 60),
+        np.linspace(0, end_ps - start_ps - length_ps, 400),
+    )
+    pulse = simulate(
+        model, omega, time_ps=during, left=drive, start=model.state(omega, before)[:-2], rtol=1e-5
+    )
+    rest = simulate(
+        model, omega, time_ps=after, left=hold**0.5, start=pulse.amplitudes[-1], rtol=1e-5
+    )
+    time_ps = np.concatenate([[0], start_ps + during, start_ps + length_ps + after])
+    incident = np.concatenate([[hold], pulse.input, rest.input])
+    output = np.concatenate([[before], pulse.output, rest.output])
+
+    history, plane = axes
+    history.plot(time_ps, incident, color=GREY, linewidth=1, label="input")
+    history.plot(time_ps, output, color=RED, label="output")
+    grid = MAX_OUTPUT / 0.05695 * cavity.I0 / 4  # the axes move in steps, so that they seldom move
+    right, top = (grid * np.ceil(1.15 * each.max() / grid) for each in (incident, output))
+    history.set(
+        xlim=(0, end_ps), ylim=(0, max(right, top)), xlabel="time (ps)", ylabel=f"intensity {UNIT}"
+    )
+    history.legend(loc="upper right", ncols=2)
+    plots.draw_hysteresis(plane, loop, arrows=model is cavity)
+    plane.plot(incident, output, color=RED, linewidth=0.9)
+    plane.plot(hold, output[-1], "s", color=INK, markersize=4.5)
+    plane.set(xlim=(0, right), ylim=(0, top), xlabel=f"input {UNIT}", ylabel=f"output {UNIT}")
+
+    end, late = outputs[abs(outputs - output[-1]).argmin()], rest.output[-150:]
+    if np.ptp(late) > 0.02 * late.mean() or abs(output[-1] / end - 1) > 0.04:
+        result = "still moving" if loop.stable_levels(hold).size else "self-pulsing"
+    else:
+        result = (
+            "not switched" if end == before else "switched up" if end > before else "switched down"
+        )
+    notes = ["This holding input is outside the loop, so there is one steady state only."] * (
+        outputs.size == 1 and result != "self-pulsing"
+    )
+    notes += ["The pulse is cut off where the input reaches zero."] * (hold + height < -1e-9)
+    values = {
+        "output before, CMT (MW/cm²)": f"{before:#.4g}",
+        "output after, CMT (MW/cm²)": f"{output[-1]:#.4g}",
+        "result": result,
+        "lifetime 1/γ (ps)": f"{stack.time_unit_ps / cavity.gamma:.3g}",
+    }
+    return Readout(values, notes)

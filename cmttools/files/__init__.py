@@ -1,0 +1,1 @@
+"""Stack, material and mode files."""

@@ -1,0 +1,186 @@
+"""Dispersive materials from files, as instruments and databases write them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from cmtlib.films.material import Material
+from cmtlib.validate import Caution, Real, warn
+
+from . import table, text
+from .database import from_yaml
+from .dispersion import Curve, combined, tabulated
+from .headings import in_material, key
+from .text import Cell
+
+_VALUES = {"n", "k", "alpha", "epsilon1", "epsilon2"}
+_ELLIPSOMETER = re.compile(
+    r"(?im)\A(.*\r?\n)?[ \t]*(nm|ev|angstroms?|um|microns?|1/cm)[ \t]*\r?\n[ "
+    r"\t]*(nk|e1e2)[ \t]*\r?$"
+)
+
+#: For each quantity, the cells of its wavelengths and of its values.
+Points = dict[str, list[tuple[Cell, Cell]]]
+
+
+class Series(NamedTuple):
+    """One quantity in our units, and the cells that it came from."""
+
+    wavelength_nm: Real
+    values: Real
+    cells: list[Cell]
+
+    def curve(self, name: str) -> Curve:
+        """Return the series as n or as k."""
+        return tabulated(name, self.wavelength_nm, self.values, lambda i: self.cells[i].place)
+
+
+def read_material(path: str | Path, content: bytes | None = None) -> Material:
+    """Read a table of n and k, to be interpolated linearly in the wavelength.
+
+    The manual lists the layouts. A column that is not read is named in a Python warning.
+
+    Args:
+        path: A text table or workbook, an ellipsometer's ``.mat``, or refractiveindex.info YAML.
+        content: The file's bytes, as from an upload. `path` then only names it.
+    """
+    path = text.as_path(path)
+    try:
+        content = text.load(path) if content is None else content
+        words = "" if content.startswith(b"PK") else text.decode(content)
+        if re.search(r"(?m)^DATA:\s*$", words):
+            return from_yaml(path.name, words)
+        match = _ELLIPSOMETER.match(words)
+        if match:
+            names = "n k" if match[3].lower() == "nk" else "e1 e2"
+            blank = "\n" * match[0].count("\n")
+            content = f"{blank}wavelength({match[2]}) {names}{words[match.end() :]}".encode()
+        return _from_table(path.name, content)
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None
+
+
+def _roles(keys: list[str]) -> set[str]:
+    return {meaning.role for each in keys if each and (meaning := in_material(each))}
+
+
+def _is_header(keys: list[str]) -> bool:
+    return "axis" in (roles := _roles(keys)) and bool(roles & _VALUES)
+
+
+def _missing(keys: list[str]) -> str:
+    roles = _roles(keys)
+    if "axis" in roles:
+        return "n"
+    return "the wavelength, such as wavelength_nm" if "n" in roles else ""
+
+
+def _from_table(name: str, content: bytes) -> Material:
+    blocks = _blocks(content)
+    points: Points = defaultdict(list)
+    used = [_collect(header, body, points) for header, *body in blocks]
+    n, k = _index(_series(points))
+
+    for (header, *body), columns in zip(blocks, used, strict=True):
+        table.name_unread(name, header, body, columns, [] if k else ["k"])
+    blanks = [cell.row for _, cell in points["k"] + points["alpha"] if not cell.text]
+    if blanks and k:
+        warn(
+            f"{name}: k is blank in {len(blanks)} row(s), from row {blanks[0]}. It is interpolated "
+            "between the rows that give it, and is 0 beyond them."
+        )
+    is_bare = any(key(axis.heading) == "wl" for axis, _ in points["n"][:1])
+    if is_bare and n.wavelength_nm.min() >= 1e5:
+        remedy = "the unit of a bare 'wl' is µm; if it holds nm, call it wavelength_nm"
+        warn(f"{name}: {remedy}.", Caution)
+        name += f" ({remedy})"
+    return combined(name, n.curve("n"), k.curve("k") if k else None, continue_k=bool(blanks))
+
+
+def _blocks(content: bytes) -> list[list[table.Row]]:
+    """Return each header with the rows under it, since n and k may follow one another."""
+    blocks: list[list[table.Row]] = []
+    wanted = "a wavelength column and n, as in 'wavelength_nm,n,k'"
+    for row in table.rows(content, _is_header, wanted, _missing):
+        has_number = any(text.is_number(cell.text) for cell in row)
+        if not has_number and _is_header([key(cell.text) for cell in row]):
+            blocks.append([row])
+        elif blocks and not table.is_comment(row):
+            blocks[-1].append(row)
+    return [block for block in blocks if len(block) > 1]
+
+
+def _collect(header: table.Row, body: list[table.Row], points: Points) -> set[int]:
+    """Add a block's points, and return the columns that they came from."""
+    axes = [cell for cell in header if _roles([cell.text]) == {"axis"}]
+    values = table.assign([cell for cell in header if cell not in axes], in_material)
+    for spare, better in (("alpha", "k"), ("epsilon1", "n"), ("epsilon2", "n")):
+        if better in values:
+            values.pop(spare, None)
+    used = set()
+    for role, head in values.items():
+        axis = _axis_of(head, axes, list(values.values()))
+        used |= {axis.column, head.column}
+        for row in body:
+            at, value = table.record(row, header, {"axis": axis, role: head}).values()
+            if at.text or value.text:
+                points[role].append((at, value))
+    return used
+
+
+def _axis_of(head: Cell, axes: list[Cell], values: list[Cell]) -> Cell:
+    """A value belongs to the axis before it. Of several side by side, a wavelength is the best."""
+    before = [cell for cell in axes if cell.column < head.column] or axes
+    end = min(before[-1].column, head.column)
+    start = max((cell.column for cell in values if cell.column < end), default=0)
+    options = {cell: in_material(cell.text) for cell in before if cell.column > start}
+    known = {cell: meaning.exact for cell, meaning in options.items() if meaning and meaning.factor}
+    if not known:
+        axis = next(iter(options))
+        raise axis.error(
+            f"{axis.text!r} has no known unit; write wavelength_nm, wavelength_um or energy_eV"
+        )
+    return max(known, key=known.__getitem__)
+
+
+def _series(points: Points) -> dict[str, Series]:
+    """Turn the cells into numbers. Blank values are left out."""
+    axes = [at for pairs in points.values() for at, _ in pairs]
+    alphas = [cell for _, cell in points.get("alpha", [])]
+    small = [cell for role in points.keys() - {"alpha"} for _, cell in points[role]]
+    number = text.number_reader([*axes, *alphas], small)
+    found = {}
+    for role, pairs in points.items():
+        cells = [cell for _, cell in pairs if cell.text]
+        if cells:
+            wavelength_nm = [_wavelength_nm(at, number) for at, cell in pairs if cell.text]
+            values = [number(cell) * table.factor(in_material(cell.heading)) for cell in cells]
+            found[role] = Series(np.array(wavelength_nm), np.array(values), cells)
+    return found
+
+
+def _wavelength_nm(cell: Cell, number: Callable[[Cell], float]) -> float:
+    value, meaning = number(cell), in_material(cell.heading)
+    if value <= 0:
+        raise cell.error(f"a wavelength must be positive, got {cell.text!r}")
+    return table.factor(meaning) * (1 / value if meaning and meaning.reciprocal else value)
+
+
+def _index(series: dict[str, Series]) -> tuple[Series, Series | None]:
+    """Return n and k, from whichever quantities the file has."""
+    if "n" not in series and {"epsilon1", "epsilon2"} <= set(series):
+        real, imaginary = series["epsilon1"], series["epsilon2"]
+        if not np.array_equal(real.wavelength_nm, imaginary.wavelength_nm):
+            raise ValueError("both parts of the permittivity need the same wavelengths")
+        index = np.sqrt(real.values + 1j * imaginary.values)
+        return real._replace(values=index.real), imaginary._replace(values=index.imag)
+    if "n" not in series:
+        raise ValueError("there are no values of n; it needs one column, named such as 'n'")
+    if "alpha" in series:
+        wavelength_nm, alpha, cells = series["alpha"]
+        return series["n"], Series(wavelength_nm, alpha * 1e-7 * wavelength_nm / (4 * np.pi), cells)
+    return series["n"], series.get("k")

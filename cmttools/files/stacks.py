@@ -1,0 +1,264 @@
+"""Stack files: one row for each layer, between two rows for the half-spaces."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from cmtlib.films.formula import expand
+from cmtlib.films.material import Material, passive_index
+from cmtlib.films.stack import MAX_LAYERS, Layer, Stack
+from cmtlib.validate import Caution, warn
+
+from . import table, text
+from .database import database_material
+from .headings import in_stack, key
+from .materials import read_material
+from .text import Cell
+from .writing import COEFFICIENTS
+
+_INFINITE = {"", "inf", "+inf", "infinity", "infinite", "∞"}
+_EFFECTS = list(COEFFICIENTS)[1:]
+_LARGE = "thickness", "lifetime_ns"  # the columns whose values can reach the thousands
+
+Record = dict[str, Cell]  # one row, by the roles of its columns
+Values = dict[str, float]
+LookUp = Callable[[str], float | Material]
+
+
+def read_stack(
+    path: str | Path,
+    content: bytes | None = None,
+    *,
+    formula: str | None = None,
+    files: Mapping[str, bytes] | None = None,
+) -> Stack:
+    """Read a table with the columns ``material,thickness_nm,n,k,n2_cm2_per_MW``.
+
+    Where n is empty, the material is a refractiveindex.info name or an n,k file beside the stack
+    file. Whatever is not used is named in a Python warning.
+
+    Args:
+        path: A CSV file or an .xlsx workbook.
+        content: The file's bytes, as from an upload. `path` then names it, and is not opened.
+        formula: Such as ``(HL)^8 C (LH)^8``: the order of the layers, by their ``symbol`` column.
+        files: With `content`, the bytes of the n,k files, by their names.
+
+    >>> text = b"Material;Thickness (um);n\\nair;;1\\nsilica;0,5;1,46\\nair;;1"
+    >>> read_stack("slab.csv", text).thickness_nm
+    500.0
+    """
+    path = text.as_path(path)
+    folder = path.parent if content is None else None
+    look_up = lru_cache(None)(lambda name: _material(name, folder, files or {}))
+    try:
+        return _parse(path.name, text.load(path) if content is None else content, formula, look_up)
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None
+
+
+def is_stack_file(content: bytes) -> bool:
+    """Say whether a file has the header of a stack, whatever else is wrong with it."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return bool(table.rows(content, _is_header, ""))
+    except ValueError:
+        return False
+
+
+def _roles(keys: list[str]) -> set[str]:
+    return {meaning.role for each in keys if each and (meaning := in_stack(each))}
+
+
+def _is_header(keys: list[str]) -> bool:
+    return not _missing(keys) and bool(_roles(keys) & {"material", "n"})
+
+
+def _missing(keys: list[str]) -> str:
+    roles = _roles(keys)
+    thickness = "thickness" in roles or "d" in keys
+    if thickness == bool(roles & {"material", "n"}):
+        return ""
+    return "n or the material" if thickness else "the thickness, such as thickness_nm"
+
+
+def _columns(header: table.Row) -> Record:
+    heads = table.assign(header, in_stack)
+    for cell in header:
+        name = key(cell.text).replace("n_2", "n2")
+        for role, example in (("thickness", "thickness_nm"), ("n2", "n2_cm2_per_MW")):
+            if (name.startswith(role) or (name, role) == ("d", "thickness")) and role not in heads:
+                raise cell.error(f"{cell.text!r} has no known unit; write it like {example}")
+        if name.startswith("n2") and {"im", "imag", "imaginary"} & set(name.split("_")):
+            raise cell.error(
+                f"{cell.text!r} makes n2 complex; give two-photon absorption as beta_cm_per_GW"
+            )
+    if "thickness" not in heads or not {"n", "material"} & set(heads):
+        raise header[0].error(
+            "it needs one column for the thickness, with its unit, and one for n or the material"
+        )
+    for role in ("n2", "beta_cm_per_GW"):
+        if role in heads and "mW" in heads[role].text:
+            raise heads[role].error(
+                "'mW' could be milliwatts; write MW for megawatts, or convert to W"
+            )
+    return heads
+
+
+def _parse(name: str, content: bytes, formula: str | None, look_up: LookUp) -> Stack:
+    wanted = "the columns material, thickness_nm and n"
+    header, *rows = table.rows(content, _is_header, wanted, _missing)
+    rows = [row for row in rows if not table.is_comment(row)]
+    heads = _columns(header)
+    if not 2 <= len(rows) <= MAX_LAYERS + 2:
+        raise ValueError(
+            f"a stack is two half-spaces and at most {MAX_LAYERS:,} layers, got {len(rows):,} rows"
+        )
+    records = [table.record(row, header, heads) for row in rows]
+    # χ³ becomes n₂ through the index, so it can be read only beside a number for n.
+    if "n2" in heads or any(_has(each, "chi3") and not _has(each, "n") for each in records):
+        heads.pop("chi3", None)
+    if formula is None:
+        heads.pop("symbol", None)
+    _remark(name, header, rows, heads)
+
+    first, *middle, last = zip(records, _numbers(records, heads), strict=True)
+    left = _half_space(*first, look_up)
+    layers = [_layer(*each, look_up) for each in middle]
+    right = _half_space(*last, look_up)
+    if formula is not None:
+        layers = _arranged(formula, layers, records[1:-1], heads)
+    return Stack(layers, left, right)
+
+
+def _has(cells: Record, role: str) -> bool:
+    return role in cells and bool(cells[role].text)
+
+
+def _numbers(records: list[Record], heads: Record) -> list[Values]:
+    """Return the numbers of each row in our units, with zero for what is blank or absent."""
+    roles = [role for role in heads if role not in ("material", "symbol")]
+    number = text.number_reader(
+        [cells[role] for cells in records for role in roles if role in _LARGE],
+        [cells[role] for cells in records for role in roles if role not in _LARGE],
+    )
+    rows = []
+    for cells in records:
+        values: Values = defaultdict(float)
+        for role in roles:
+            if cells[role].text and not (role == "thickness" and _is_infinite(cells)):
+                values[role] = number(cells[role]) * table.factor(in_stack(cells[role].heading))
+        if values["chi3"]:
+            values["n2"] = values["chi3"] / (values["n"] or 1) ** 2
+        rows.append(values)
+    return rows
+
+
+def _is_infinite(cells: Record) -> bool:
+    return cells["thickness"].text.lower() in _INFINITE
+
+
+def _misplaced(thickness: Cell) -> ValueError:
+    return thickness.error(
+        "the first and last rows, and no others, are half-spaces with the thickness 'inf' or "
+        f"none; got {thickness.text!r}"
+    )
+
+
+def _half_space(cells: Record, values: Values, look_up: LookUp) -> complex | Material:
+    if not _is_infinite(cells):
+        raise _misplaced(cells["thickness"])
+    unused = ", ".join(role for role in ("n2", *_EFFECTS) if values[role])
+    if unused:
+        warn(f"Row {cells['thickness'].row}: a half-space is linear; its {unused} is not used.")
+    return _index(cells, values, look_up)
+
+
+def _layer(cells: Record, values: Values, look_up: LookUp) -> Layer:
+    thickness = cells["thickness"]
+    if _is_infinite(cells):
+        raise _misplaced(thickness)
+    with thickness.blamed():
+        Layer(values["thickness"], 1.0)
+    index = _index(cells, values, look_up)
+    label = next((cells[role].text for role in ("material", "symbol") if role in cells), "")
+    effects: dict[str, Any] = {role: values[role] for role in _EFFECTS}
+    try:
+        return Layer(values["thickness"], index, values["n2"], label, **effects)
+    except ValueError as error:
+        raise ValueError(f"row {thickness.row}: {error}") from None
+
+
+def _remark(name: str, header: table.Row, rows: list[table.Row], heads: Record) -> None:
+    absent = ["k"] * ("k" not in heads) + ["n2"] * (not {"n2", "chi3"} & set(heads))
+    for cell in header:
+        role = meaning.role if (meaning := in_stack(cell.text)) else None
+        if role in _EFFECTS and role not in heads:
+            absent.append(str(role))
+        if role == "symbol" and role not in heads:
+            warn(
+                f"{name}: no formula was given, so the layers stand once each, in the file's order."
+            )
+    table.name_unread(name, header, rows, {cell.column for cell in heads.values()}, absent)
+    if "chi3" in heads:
+        warn(
+            f"{name}: {heads['chi3'].text!r} is read as n2 = 3χ³/(4n²ε₀c), as for P = ε₀χ³E³. "
+            "Other conventions differ by a factor of up to 4; give n2 to be sure.",
+            Caution,
+        )
+
+
+def _arranged(
+    formula: str, layers: list[Layer], records: list[Record], heads: Record
+) -> list[Layer]:
+    if "symbol" not in heads:
+        raise ValueError("a formula needs a column named 'symbol'")
+    known: dict[str, Layer] = {}
+    for layer, cell in zip(layers, (cells["symbol"] for cells in records), strict=True):
+        if cell.text in known or not cell.text or set(cell.text) & set("()^ "):
+            raise cell.error(
+                "each layer needs a symbol of its own, with no bracket, '^' or "
+                f"space; got {cell.text!r}"
+            )
+        known[cell.text] = layer
+    word = expand(formula, list(known))
+    if unused := [symbol for symbol in known if symbol not in word]:
+        warn(f"The formula does not use the layer(s) {', '.join(unused)}.")
+    return [known[symbol] for symbol in word]
+
+
+def _index(cells: Record, values: Values, look_up: LookUp) -> complex | Material:
+    n, k = values["n"], values["k"]
+    if _has(cells, "n"):
+        with cells["k" if k < 0 or k > 1e6 else "n"].blamed():
+            return complex(passive_index("the index", complex(n, k)))
+    if "material" not in cells:
+        raise cells["n"].error("n is empty, and there is no material column to look it up by")
+    if k:
+        raise cells["k"].error(f"k is {cells['k'].text!r} but n is empty; give both, or neither")
+    with cells["material"].blamed():
+        return look_up(cells["material"].text)
+
+
+def _material(name: str, folder: Path | None, files: Mapping[str, bytes]) -> float | Material:
+    if name.lower() in ("air", "vacuum"):
+        return 1.0
+    path = PurePosixPath(name.replace("\\", "/"))
+    if path.name in files:
+        return read_material(path.name, files[path.name])
+    if folder is not None and name and len(name) < 250 and (folder / path).is_file():
+        return read_material(folder / path)
+    is_file = path.suffix[1:].isalpha()
+    if name.count("/") == 2 and not is_file:
+        return database_material(name)
+    if not is_file:
+        raise ValueError(
+            f"n is empty, so {name!r} must be an n,k file or a name like 'main/SiO2/Malitson'"
+        )
+    if folder is None:
+        raise ValueError(
+            f"an uploaded stack cannot open the file {name!r}; upload it too, or give n and k"
+        )
+    return read_material(folder / path)

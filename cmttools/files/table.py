@@ -1,0 +1,205 @@
+"""Find the table in a file: its delimiter, its header, and which column is which."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice, product
+
+from cmtlib.validate import Caution, warn
+
+from . import workbook
+from .headings import Meaning, is_unit, key
+from .text import MAX_BYTES, Cell, decode, is_number
+
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 200_000, 1000, 700_000
+HEADER_ROWS = 200  # the header is sought among so many
+
+Row = list[Cell]
+HeaderTest = Callable[[list[str]], bool]
+
+
+def rows(
+    content: bytes,
+    is_header: HeaderTest,
+    wanted: str,
+    missing: Callable[[list[str]], str] | None = None,
+) -> list[Row]:
+    """Return the rows that are not empty, from the first header on.
+
+    The delimiter is the one under which `is_header` accepts the keys of a row. If there is none,
+    `missing` may name the column that a nearly complete header lacks.
+    """
+    is_workbook = content.startswith(b"PK\x03\x04") and len(content) <= MAX_BYTES
+    sheets = workbook.sheets(content) if is_workbook else {"": decode(content)}
+    problem = ""
+    for (title, text), delimiter in product(sheets.items(), "\t;,| "):
+        for number, cells in islice(_split(text, delimiter, strip=False), HEADER_ROWS):
+            cells = cells[:MAX_COLUMNS]
+            keys = [key(cell[:200]) for cell in cells]
+            if len(keys) > 1 and is_header(keys):
+                others = [repr(name) for name in sheets if name != title]
+                if others:
+                    warn(f"The sheet {title!r} is read, and not {', '.join(others)}.")
+                return _table(text, delimiter, number, cells, is_header)
+            if len(keys) > 1 and missing and missing(keys) and not problem:
+                problem = (
+                    f"row {number} looks like the header, but has no column for {missing(keys)}"
+                )
+    raise ValueError(problem or f"no header row found; it needs {wanted}")
+
+
+def _split(text: str, delimiter: str, *, strip: bool) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number and the cells of each row. Padding is cut off before it costs anything."""
+    lines = islice(io.StringIO(text, newline=None), 1_100_000 if strip else 2000)
+    cut = (line.rstrip(delimiter + " \n") + "\n" if strip else line[:20_000] for line in lines)
+    if delimiter == " ":
+        yield from ((i, _words(line)) for i, line in enumerate(cut, start=1))
+        return
+    reader = csv.reader(
+        _narrow(cut, delimiter) if strip else cut, delimiter=delimiter, skipinitialspace=True
+    )
+    try:
+        yield from enumerate(reader, start=1)
+    except csv.Error as error:
+        if strip:
+            raise ValueError(f"row {reader.line_num}: {error}") from None
+
+
+def _narrow(lines: Iterator[str], delimiter: str) -> Iterator[str]:
+    cells = 0
+    for number, line in enumerate(lines, start=1):
+        if (cells := cells + line.count(delimiter)) > MAX_CELLS or number > 1_099_999:
+            raise ValueError(
+                f"by row {number:,} the file is too large; delete its empty rows and columns"
+            )
+        yield line
+
+
+def _words(line: str) -> list[str]:
+    """Split at spaces, but keep a heading's unit and its usual second word with it."""
+    joined = r"\s+(?=[(\[]|(?:index|coef\w*\.?|energy|nm|[uµμ]m|ev|cm-1)(?:\s|$))"
+    line = line[:20_000].strip()
+    if not line or is_number(line.split(None, 1)[0]):
+        return line.split()
+    line = re.sub(
+        r"[(\[][^)\]]*", lambda m: m[0].replace(" ", "\0"), re.sub(r"^[#;%!/]+\s*", "#", line)
+    )
+    return [
+        word.replace("\0", " ") for word in re.sub(joined, "\0", line, flags=re.IGNORECASE).split()
+    ]
+
+
+def _table(
+    text: str, delimiter: str, first: int, headings: list[str], is_header: HeaderTest
+) -> list[Row]:
+    table = [[Cell(cell.strip(), first, i + 1) for i, cell in enumerate(headings)]]
+    width = len(headings)
+    for number, cells in _split(text, delimiter, strip=True):
+        if number <= first or not "".join(cells).strip():
+            continue
+        row = [Cell(cell.strip(), number, i + 1) for i, cell in enumerate(cells)]
+        if len(table) == 1 and _is_units(row):
+            table[0] = [_with_unit(cell, row) for cell in table[0]]
+            continue
+        if delimiter == " " and len(row) != width and not is_comment(row):
+            if not is_header([key(cell.text) for cell in row]):
+                raise row[0].error(
+                    f"{len(row)} cells stand under {width} headings; with spaces between them, no "
+                    "cell may be empty or hold a space, so use commas or tabs"
+                )
+            width = len(row)
+        table.append(row)
+        if len(table) > MAX_ROWS:
+            raise ValueError(f"the file has more than {MAX_ROWS:,} rows")
+    return table
+
+
+def _is_units(row: Row) -> bool:
+    texts = [cell.text for cell in row if cell.text]
+    dashes = all(text.strip("([])") in "-–—" for text in texts)  # "no unit", in every column
+    return (dashes or any(map(is_unit, texts))) and not any(
+        is_number(t) and t != "1" or t.lower() == "inf" for t in texts
+    )
+
+
+def _with_unit(heading: Cell, units: Row) -> Cell:
+    unit = units[heading.column - 1].text if heading.column <= len(units) else ""
+    if (
+        not unit
+        or not (is_unit(unit) or re.search(r"/|10|1e", unit))
+        or key(heading.text).endswith(f"_{key(unit)}")
+    ):
+        return heading
+    return Cell(f"{heading.text} {unit}", heading.row, heading.column)
+
+
+def is_comment(row: Row) -> bool:
+    """Say whether a row starts with a # that is not part of a name ("#3") or an error ("#REF!")."""
+    data = re.fullmatch(r"#(\d.*|[A-Z/0]+[!?]|N/?[AVD]|#+)", row[0].text)
+    return row[0].text.startswith("#") and not (data and any(cell.text for cell in row[1:]))
+
+
+def columns(header: Row, role: Callable[[str], str | None]) -> dict[str, Cell]:
+    """Return the header's cells by the role of their keys. A role may be given once."""
+    found: dict[str, Cell] = {}
+    for cell in header:
+        if name := role(key(cell.text)):
+            if name in found:
+                raise cell.error(f"{cell.text!r} repeats {found[name].text!r}; keep one of them")
+            found[name] = cell
+    return found
+
+
+def record(row: Row, header: Row, heads: Mapping[str, Cell]) -> dict[str, Cell]:
+    """Return a row's cells by role. Cells missing at the end of the row are empty."""
+    for cell in row[len(header) :]:
+        if cell.text:
+            raise cell.error(
+                f"{cell.text!r} has no heading; if the numbers have decimal commas, "
+                "save the file with semicolons"
+            )
+    texts = [cell.text for cell in row] + [""] * len(header)
+    return {
+        name: Cell(texts[head.column - 1], row[0].row, head.column, head.text)
+        for name, head in heads.items()
+    }
+
+
+def factor(meaning: Meaning | None) -> float:
+    """Return what turns the numbers of a column that is read into our unit."""
+    return meaning.factor if meaning and meaning.factor else 1.0
+
+
+def assign(header: Row, meaning: Callable[[str], Meaning | None]) -> dict[str, Cell]:
+    """Return the column of each role: the one with its exact name, or else the only one like it."""
+    readable = {cell: m for cell in header if (m := meaning(cell.text)) and m.factor is not None}
+    exact = {key(cell.text): m.role for cell, m in readable.items() if m.exact}
+    found = columns([cell for cell, m in readable.items() if m.exact], exact.get)
+    for role in {m.role for m in readable.values()} - set(found):
+        if len(alike := [cell for cell, m in readable.items() if m.role == role]) == 1:
+            found[role] = alike[0]
+    return found
+
+
+def name_unread(name: str, header: Row, body: list[Row], used: set[int], absent: list[str]) -> None:
+    """Warn of the columns that nothing reads, and loudly if one could be what is `absent`."""
+    filled = {cell.column for row in body for cell in row if cell.text}
+    unread = [
+        repr(cell.text) if cell.text else f"{cell.column} (no heading)"
+        for cell in header
+        if cell.column not in used and (cell.text or cell.column in filled)
+    ]
+    if not unread:
+        return
+    if len(unread) == 1:
+        text = f"{name}: the column {unread[0]} is not read"
+    else:
+        text = f"{name}: the columns {', '.join(unread)} are not read"
+    if absent:
+        warn(
+            f"{text}, and there is no column for {' or '.join(absent)}, which is taken as 0.",
+            Caution,
+        )
+    else:
+        warn(f"{text}.")

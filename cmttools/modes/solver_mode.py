@@ -1,0 +1,282 @@
+"""A mode from any other solver, on its own grid, as a cavity."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cmtlib.theory.matter import CONSTANTS, Matter, Pool, check_carriers
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.units import time_unit_ps
+from cmtlib.validate import Complex, Mask, Real, finite, nonnegative, number, positive, shown
+
+EDGE_LIMIT = 0.01  # of the peak energy density
+STANDING_LIMIT = 0.9
+ENERGY_LIMIT = 0.05
+
+_MAPS = "permittivity", *CONSTANTS
+_SCALARS = {
+    **dict.fromkeys(["wavelength_nm", "Q", "share_in", "depth_um"], positive),
+    **dict.fromkeys(["share_out", "share_absorbed", "lifetime_ns"], nonnegative),
+    **dict.fromkeys(["thermal_resistance_K_per_mW", "thermal_time_ns"], nonnegative),
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SolverMode:
+    """A standing mode from Meep, Tidy3D, Lumerical, COMSOL or any other solver.
+
+    The grid is `x_um`, `y_um`, `z_um`; or two of these, for a 2D model; or `r_um`, `z_um`, for a
+    body of revolution. Its steps may be uneven. A material constant is a number, or an array on
+    the grid. Powers are in mW.
+
+    Args:
+        E: The three components, then the grid: 3 × nx × ny × nz. Any normalisation and phase.
+        permittivity: The relative permittivity.
+        n2_cm2_per_MW: The Kerr coefficient. A single number holds everywhere, in the air too.
+        wavelength_nm: Of the resonance.
+        Q: Its loaded quality factor.
+        x_um: The grid's coordinates, like the next three.
+        y_um: See `x_um`.
+        z_um: See `x_um`.
+        r_um: See `x_um`.
+        H: Like `E`, and in the same units or in SI. It is used only as a check.
+        share_in: The input port's share of the decay.
+        share_out: The output port's.
+        share_absorbed: The share that linear absorption takes. The rest is radiated.
+        depth_um: How deep a 2D model is taken to be.
+        beta_cm_per_GW: Two-photon absorption.
+        lifetime_ns: Of the carriers, which are taken to stay where they are made.
+        dn_dN_cm3: Their change of the index.
+        sigma_cm2: Their absorption cross-section.
+        dn_dT_per_K: The thermo-optic coefficient.
+        thermal_resistance_K_per_mW: The rise of the mode's region per absorbed power.
+        thermal_time_ns: How long that rise takes.
+    """
+
+    E: Any = field(repr=False)
+    permittivity: Any = field(repr=False)
+    n2_cm2_per_MW: Any = field(repr=False)
+    wavelength_nm: float
+    Q: float
+    x_um: Any = field(default=None, repr=False)
+    y_um: Any = field(default=None, repr=False)
+    z_um: Any = field(default=None, repr=False)
+    r_um: Any = field(default=None, repr=False)
+    H: Any = field(default=None, repr=False)
+    share_in: float = 0.5
+    share_out: float = 0.5
+    share_absorbed: float = 0.0
+    depth_um: float = 1.0
+    beta_cm_per_GW: Any = field(default=0.0, repr=False)
+    lifetime_ns: float = 0.0
+    dn_dN_cm3: Any = field(default=0.0, repr=False)
+    sigma_cm2: Any = field(default=0.0, repr=False)
+    dn_dT_per_K: Any = field(default=0.0, repr=False)
+    thermal_resistance_K_per_mW: float = 0.0
+    thermal_time_ns: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, check in _SCALARS.items():
+            object.__setattr__(self, name, number(name, np.squeeze(getattr(self, name)), check))
+        if not 1 <= self.Q <= 1e12 or not 10 <= self.wavelength_nm <= 1e9:
+            raise ValueError(
+                f"Q must be 1 to 1e12, and wavelength_nm in nm; got {self.Q:g} and "
+                f"{self.wavelength_nm:g}"
+            )
+        if (total := self.share_in + self.share_out + self.share_absorbed) > 1 + 1e-6:
+            raise ValueError(f"share_in, share_out and share_absorbed add up to {total:g}, above 1")
+        given = tuple(axis.size for axis in self._given_axes.values())
+        grid = tuple(axis.size for axis in self.axes.values())
+        for name in ("E", *_MAPS, *["H"] * (self.H is not None)):
+            array, lead = np.asarray(getattr(self, name)), (3,) * (name in ("E", "H"))
+            if array.dtype.kind not in "iufc":
+                raise ValueError(f"{name} must hold numbers, got {shown(getattr(self, name))}")
+            if array.shape not in (lead + given, lead + grid) and (lead or array.size != 1):
+                raise ValueError(
+                    f"{name} has the shape {array.shape}, but the grid needs {lead + given}"
+                )
+            if not np.isfinite(array).all():
+                raise ValueError(f"{name} must be finite, but holds NaN or infinity")
+            if not lead and name != "permittivity" and np.iscomplexobj(array) and array.imag.any():
+                raise ValueError(f"{name} must be real; two-photon absorption is beta_cm_per_GW")
+            object.__setattr__(
+                self, name, array.reshape(lead + grid if lead or array.size > 1 else ())
+            )
+        if (least := np.min(self.permittivity.real)) <= 0:
+            raise ValueError(
+                f"the permittivity falls to {least:g}; a metal's energy needs its dispersion, "
+                "which is not modelled"
+            )
+        for name in ("beta_cm_per_GW", "sigma_cm2"):
+            nonnegative(name, np.min(getattr(self, name).real))
+        check_carriers(self.lifetime_ns, self.dn_dN_cm3, self.sigma_cm2)
+        heat = {
+            name: np.any(getattr(self, name))
+            for name in ("dn_dT_per_K", "thermal_resistance_K_per_mW", "thermal_time_ns")
+        }
+        if any(heat.values()) and not all(heat.values()):
+            raise ValueError(
+                f"heating needs {' and '.join(name for name in heat if not heat[name])} too"
+            )
+        if not self.E.any():
+            raise ValueError("E is zero everywhere")
+
+    @cached_property
+    def _given_axes(self) -> dict[str, Any]:
+        names = [
+            name for name in ("r_um", "x_um", "y_um", "z_um") if getattr(self, name) is not None
+        ]
+        if len(names) < 2 or (names[0] == "r_um" and names != ["r_um", "z_um"]):
+            raise ValueError(
+                "the grid needs x_um, y_um and z_um, or two of them, or r_um and z_um; got "
+                f"{', '.join(names) or 'none'}"
+            )
+        axes = {name: np.atleast_1d(finite(name, getattr(self, name)).squeeze()) for name in names}
+        for name, axis in axes.items():
+            if axis.ndim > 1 or not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all()):
+                raise ValueError(
+                    f"{name} must be one row of rising or falling values, got {shown(axis)}"
+                )
+        if np.ndim(self.E) > len(names) + 1 and min(np.shape(self.E)) > 1 and "r_um" not in names:
+            lacking = [name for name in ("x_um", "y_um", "z_um") if name not in names]
+            raise ValueError(
+                f"E has the shape {np.shape(self.E)}, so {lacking[0] if lacking else 'an axis'} "
+                "is missing"
+            )
+        nonnegative("r_um", axes.get("r_um", 0))
+        return axes
+
+    @cached_property
+    def axes(self) -> dict[str, Any]:
+        """The coordinates in µm by name, less any that has a single point."""
+        axes = {name: axis for name, axis in self._given_axes.items() if axis.size > 1}
+        if len(axes) < 2:
+            raise ValueError(
+                f"the grid must extend in two directions or more, got {', '.join(axes) or 'none'}"
+            )
+        return axes
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether this is a 2D model."""
+        return len(self.axes) == 2 and "r_um" not in self.axes
+
+    @cached_property
+    def light(self) -> Any:
+        """∣E∣² on the grid, with a peak near one."""
+        return _square(self.E, self._scale)
+
+    @cached_property
+    def energy(self) -> float:
+        """∫ε∣E∣² dV of `light`, in µm³."""
+        return self.integral(self.permittivity.real * self.light)
+
+    @property
+    def mode_volume_um3(self) -> float:
+        """∫ε∣E∣² dV over the largest ε∣E∣²."""
+        return self.energy / float((self.permittivity.real * self.light).max())
+
+    @cached_property
+    def volume(self) -> Real:
+        """What each point stands for in the trapezoid rule, in µm³."""
+        volume = np.array(self.depth_um if self.is_flat else 1.0)
+        for name, axis in self.axes.items():
+            lengths = np.convolve(abs(np.diff(axis)), [0.5, 0.5])
+            volume = np.multiply.outer(
+                volume, lengths * (2 * np.pi * axis if name == "r_um" else 1)
+            )
+        return volume
+
+    def integral(self, values: Complex) -> Any:
+        """Integrate over the grid, in µm³."""
+        return np.tensordot(self.volume, values, self.volume.ndim).item()
+
+    def cavity(self) -> OpenCavity:
+        """Return the coupled-mode model. Its powers are in mW, and it resonates at omega = 1."""
+        gamma, lost = 0.5 / self.Q, max(1 - self.share_in - self.share_out, 0)
+        rates = gamma * self.share_in, gamma * self.share_out, gamma * lost
+        empty = OpenCavity(1.0, *rates, 0.0, reference_nm=self.wavelength_nm)
+
+        # Only the points at which something responds are kept, since a grid may have millions.
+        kept = np.zeros(self.light.shape, bool)
+        for name in CONSTANTS:
+            kept |= getattr(self, name) != 0
+        n, light = np.sqrt(self._at(self.permittivity, kept)), self.light[kept]
+        volume = self.volume[kept]
+        weight = volume * light / (2 * self.energy)  # the line's shift per unit of Δε
+        constants: dict[str, Any] = {
+            name: self._at(getattr(self, name), kept) for name in CONSTANTS
+        }
+
+        # Carriers stay where they are made, so each effect feels their mean under its own weight.
+        # The linear absorption lies among them, if there are any.
+        pools, absorbs = [], np.full(n.shape, not self.lifetime_ns)
+        for name in ("dn_dN_cm3", "sigma_cm2"):
+            felt = n * weight * constants[name]
+            if felt.sum():
+                pools.append(Pool("carriers", self.lifetime_ns, 1, felt / felt.sum(), only=name))
+                absorbs |= constants[name] != 0
+        if self.thermal_time_ns:
+            rise = 1e-3 * self.thermal_resistance_K_per_mW * volume  # 1 MW/cm³ is 0.001 mW/µm³
+            pools.append(Pool("heat", self.thermal_time_ns, 1, rise))
+        k = absorbs * gamma * self.share_absorbed / ((2 * n * absorbs) @ weight or 1)
+        matter = Matter(self.wavelength_nm, n + 1j * k if pools else n, **constants)
+        # For a stored energy of one (mW/ω₀), this is |E|² in MW/cm².
+        light *= 1e-4 * self.wavelength_nm / (2 * np.pi * self.energy)
+        return empty.filled(matter.response(pools, time_unit_ps(self)), light, weight)
+
+    def _at(self, values: Complex, kept: Mask) -> Real:
+        return np.broadcast_to(values.real, kept.shape)[kept]
+
+    @property
+    def reference_nm(self) -> float:
+        """The wavelength at which `omega` is 1."""
+        return self.wavelength_nm
+
+    def doubts(self) -> list[str]:
+        """Return the reasons, if any, not to trust the integrals over this field."""
+        doubts, density = [], self.permittivity.real * self.light
+        faces = {
+            f"{name[0]} = {axis[end]:.4g} µm": density.take(end, axis=i).max() / density.max()
+            for i, (name, axis) in enumerate(self.axes.items())
+            for end in (0, -1)
+            if name != "r_um" or axis[end] == axis.max()
+        }
+        if faces[worst := max(faces, key=faces.__getitem__)] > EDGE_LIMIT:
+            doubts.append(
+                f"The field has not decayed at the edge of the box: at {worst}, ε|E|² is "
+                f"{faces[worst]:.1%} of its peak. Export a larger box, and unfold any symmetry "
+                "plane."
+            )
+        squares = [
+            self.integral(self.permittivity.real * (each / self._scale) ** 2) for each in self.E
+        ]
+        # With exp(imφ) around the axis, E_φ is in quadrature with the other two, and still stands.
+        overlap = max(
+            abs(np.dot(squares, [1, sign, 1])) for sign in (1, -1 if "r_um" in self.axes else 1)
+        )
+        if (overlap := overlap / self.energy) < STANDING_LIMIT:
+            doubts.append(
+                f"The field is not a standing wave: |∫εE²| is {overlap:.0%} of ∫ε|E|². A "
+                "travelling or mixed mode has other Kerr and port coefficients."
+            )
+        if self.H is not None:
+            ratio = self.integral(_square(self.H, self._scale)) / self.energy
+            ratio *= 376.730313**2 if ratio < 1 / 376.7 else 1  # H in A/m, for E in V/m
+            if abs(ratio - 1) > ENERGY_LIMIT:
+                doubts.append(
+                    "The electric and magnetic energies disagree: the magnetic one is "
+                    f"{ratio:.3g} times the electric. Fields that were interpolated across "
+                    "interfaces do this, and spoil the Kerr integral more. Refine the grid."
+                )
+        return doubts
+
+    @cached_property
+    def _scale(self) -> float:
+        return max(float(abs(each).max()) for each in self.E)
+
+
+def _square(vector: Any, scale: float) -> Any:
+    return sum((abs(each).astype(float, copy=False) / scale) ** 2 for each in vector)

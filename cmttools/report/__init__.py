@@ -1,0 +1,1 @@
+"""One result as text, JSON, CSV and a page."""

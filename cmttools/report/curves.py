@@ -1,0 +1,92 @@
+"""The curves of a result as numbers: for the plots, and as CSV with units in the headings."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from cmtlib.article.sampling import depths_nm, intensity_profile, line_samples
+from cmtlib.films.linear import spectrum
+from cmtlib.theory.loops import Hysteresis, trace
+from cmtlib.units import milliwatts
+
+from ..analysis.result import Analysis, ModeAnalysis, Result
+from ..files.writing import as_csv
+
+NAMES = "spectrum.csv", "field.csv", "loops.csv", "pulse.csv"
+SAMPLES = 300
+
+Loops = dict[tuple[str, str], Hysteresis]  # by direction and by theory
+Columns = dict[str, Iterable[object]]
+
+
+def loops(result: Result) -> Loops:
+    """Return the finely sampled curves."""
+    if isinstance(result, ModeAnalysis):
+        return {("forward", "CMT"): result.loop} if result.loop else {}
+    found = {}
+    for name, side in result.sides.items():
+        if side.loop and result.model:
+            model = result.model if name == "forward" else result.model.reversed()
+            found[name, "CMT"] = trace(model, result.omega, side.cmt_top, SAMPLES)
+            found[name, "Maxwell"] = side.loop.resampled(SAMPLES)
+    return found
+
+
+def as_csv_files(result: Result, curves: Loops | None = None) -> dict[str, str]:
+    """Return the loops, and a stack's spectrum, field and pulse, each as the text of a CSV file."""
+    tables = _of_a_stack(result) if isinstance(result, Analysis) else {}
+    files = {
+        name: as_csv([each, *zip(*each.values(), strict=True)]) for name, each in tables.items()
+    }
+    unit = result.unit.replace("/cm²", "_per_cm2")
+    header = [
+        "direction",
+        "theory",
+        "stability",
+        f"input_{unit}",
+        f"output_{unit}",
+        f"reflected_{unit}",
+    ]
+    rows = [[*header, "input_mW"] if result.waist_um else header]
+    for (name, theory), loop in (loops(result) if curves is None else curves).items():
+        for (kind, incident, output), back in zip(
+            loop.segments, loop.reflection or (), strict=True
+        ):
+            columns = [incident, output, back.output]
+            if result.waist_um:
+                columns.append(milliwatts(incident, result.waist_um))
+            label = "rising" if kind == "stable" and not loop.judged_by else kind
+            if kind != "beyond":
+                rows += [[name, theory, label, *row] for row in zip(*columns, strict=True)]
+    return {**files, "loops.csv": as_csv(rows)}
+
+
+def _of_a_stack(result: Analysis) -> dict[str, Columns]:
+    stack, centre = result.stack, result.line_omega
+    high, low = stack.omega(result.between_nm)
+    omega = line_samples(low, high, list(result.resonances))[::-1]
+    linear, x_nm = spectrum(stack, omega), depths_nm(stack, centre)
+    names = np.array(["", *(layer.name for layer in stack.layers), ""], object)
+    light = f"E2_per_incident_intensity_at_{stack.reference_nm / centre:.9g}_nm"
+    tables: dict[str, Columns] = {
+        "spectrum.csv": {
+            "wavelength_nm": stack.wavelength_nm(omega),
+            "R": linear.R,
+            "T": linear.T,
+            "A": linear.A,
+        },
+        "field.csv": {
+            "x_nm": x_nm,
+            light: intensity_profile(stack, centre, x_nm),
+            "material": names[np.searchsorted(stack.edges_nm, x_nm).clip(1)],
+        },
+    }
+    if result.pulse:
+        run = result.pulse.trace
+        tables["pulse.csv"] = {
+            "time_ps": run.time * stack.time_unit_ps,
+            "input_MW_per_cm2": run.input,
+            "output_MW_per_cm2": run.output,
+            "reflected_MW_per_cm2": run.reflected,
+        }
+    return tables

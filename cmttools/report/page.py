@@ -1,0 +1,213 @@
+"""The report on a cavity, as one self-contained page that leads with the answer."""
+
+import io
+import json
+from base64 import b64encode
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, NamedTuple
+
+import jinja2
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cmtlib.article import plots, style
+from cmtlib.films.linear import regions
+from cmtlib.films.profiles import pole_cavity
+from cmtlib.films.resonance import across
+from cmtlib.validate import nonnegative, number
+
+from ..analysis.lines import default_detuning
+from ..analysis.result import Analysis, ModeAnalysis, Result
+from ..analysis.tolerances import spread, thickness_spread
+from ..files.writing import COEFFICIENTS, with_half_spaces
+from . import curves, panels
+from .record import as_json
+from .summary import summary
+from .tables import Table
+
+CREDIT = "Made by cmtlib, which extends the coupled mode theory of V. Grigoriev and F. Biancalana."
+FEWEST_COPIES, MOST_COPIES = 10, 100
+EFFORT = 3000  # layers in all the copies together
+
+Drawing = tuple[Callable[[Axes], object], str]  # what paints a panel, and its description
+
+
+def data_url(content: str | bytes, kind: str = "application/octet-stream") -> str:
+    """Return an address that holds its own content."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    return f"data:{kind};base64,{b64encode(data).decode()}"
+
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True
+)
+TEMPLATES.filters["data_url"] = data_url
+PARTS: Any = TEMPLATES.get_template("parts.html").module
+
+
+class Spread(NamedTuple):
+    """The section on errors in the thicknesses."""
+
+    title: str
+    words: str
+    table: Table
+    pictures: list[tuple[str, str]]
+
+
+def as_page(result: Result, title: str, *, thickness_error_nm: float = 0.5, seed: int = 0) -> str:
+    """Return the report. For a stack it has the tolerance to seeded errors in every thickness."""
+    error_nm = number("the thickness error", thickness_error_nm, nonnegative)
+    loops = curves.loops(result)
+    drawings = list(_loops(result, loops))
+    parts: dict[str, object] = {"kind": "Mode"}
+    if isinstance(result, ModeAnalysis):
+        words = "The energy density ε|E|² through its peak. It should be white at the edges."
+        drawings.append((partial(panels.draw_mode, mode=result.mode), words))
+    else:
+        drawings += _about_the_stack(result, bool(loops))
+        tolerances = _spread(result, error_nm, seed) if loops else None
+        parts = {"kind": "Cavity", "spread": tolerances, "layers": _layers(result)}
+    return TEMPLATES.get_template("page.html").render(
+        parts,
+        title=title,
+        credit=CREDIT,
+        summary=summary(result),
+        pictures=list(map(_picture, drawings)),
+        files=data_files(result, loops),
+    )
+
+
+def data_files(result: Result, loops: curves.Loops) -> dict[str, str]:
+    """Return the numbers behind a report, as the texts of files."""
+    return {
+        **curves.as_csv_files(result, loops),
+        "result.json": json.dumps(as_json(result), indent=2),
+    }
+
+
+def embedded(figure: Figure) -> str:
+    """Return a figure as an address."""
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    return data_url(svg.getvalue(), "image/svg+xml")
+
+
+@contextmanager
+def plain_matplotlib() -> Iterator[None]:
+    """Draw as if the reader had no matplotlibrc, and the same every time."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams["svg.hashsalt"] = "cmtlib"
+        yield
+
+
+def _picture(drawing: Drawing) -> tuple[str, str]:
+    draw, words = drawing
+    with plain_matplotlib():
+        figure, ax = style.single(3.7, 2.7, "none")  # fixed margins draw twice as fast
+        figure.subplots_adjust(0.17, 0.16, 0.96, 0.95)
+        ax.locator_params(nbins=6)
+        ax.ticklabel_format(scilimits=(-3, 5), useMathText=True)
+        draw(ax)
+        return embedded(figure), words
+
+
+def _loops(result: Result, loops: curves.Loops) -> Iterator[Drawing]:
+    legend = " Lines are CMT, dashed at saddles and dotted where they oscillate."
+    if any(theory == "Maxwell" for _, theory in loops):
+        legend += " Circles are Maxwell's equations."
+    draw = partial(panels.draw_loops, result=result, loops=loops)
+    if loops and not result.in_reflection:
+        yield partial(draw, reflected=False), f"The loop in transmission.{legend}"
+        legend = ""
+    if loops:
+        yield partial(draw, reflected=True), f"The loop in reflection.{legend}"
+
+
+def _about_the_stack(result: Analysis, is_nonlinear: bool) -> Iterator[Drawing]:
+    stack, dark, lines = result.stack, result.in_reflection, list(result.resonances)
+    yield (
+        lambda ax: plots.draw_transmission(ax, stack, result.between_nm, lines, dark),
+        f"The {'reflection' if dark else 'transmission'} in weak light.",
+    )
+    if stack.thickness_nm:
+        yield (
+            partial(panels.draw_profile, result=result),
+            f"The field at {stack.reference_nm / result.line_omega:.7g} nm, for unit intensity "
+            "from the left. Darker layers have a higher index.",
+        )
+    if result.pulse:
+        yield partial(panels.draw_pulse, pulse=result.pulse), "The pulse, from CMT."
+    if result.line and is_nonlinear:
+        cavity = pole_cavity(stack, result.line.pole)
+        yield (
+            partial(panels.draw_regions, result=result, cavity=cavity),
+            "Where this one mode is bistable.",
+        )
+    if result.line:
+        words = "The tuning curve: tilting moves the line to the blue."
+        yield partial(panels.draw_tuning, result=result), words
+
+
+def _spread(result: Analysis, error_nm: float, seed: int) -> Spread:
+    assert result.line
+    stack, cavity = result.stack, pole_cavity(result.stack, result.line.pole)
+    effort = len(stack.layers) + abs(across(stack, result.omega)).sum() / 20 + 2 * len(cavity.slow)
+    samples = int(np.clip(EFFORT // effort, FEWEST_COPIES, MOST_COPIES))
+    copies = thickness_spread(stack, result.line, error_nm=error_nm, samples=samples, seed=seed)
+    title = f"Spread under a thickness error of {error_nm:g} nm"
+    if not copies:
+        return Spread(title, f"None of {samples} copies keeps the resonance.", [], [])
+    side = "backward" if result.forward.blocked else "forward"
+    copies = [copy if side == "forward" else copy.reversed() for copy in copies]
+    detuning = (result.omega - cavity.omega0) / cavity.gamma
+    if not result.sides[side].cmt:
+        detuning = default_detuning(cavity)
+
+    retuned, fixed = spread(result, copies, detuning), spread(result, copies, None)
+    values = {name: retuned[name] for name in retuned if "switch" not in name}
+    for laser, found in (("retuned", retuned), ("fixed", fixed)):
+        values |= {f"laser {laser}: {name}": found[name] for name in found if "switch" in name}
+    table = [["quantity", "mean", "standard deviation"]]
+    for name, each in values.items():
+        digits = 7 if name.startswith("resonance") else 4
+        table.append(
+            [name, f"{each.mean():.{digits}g}", f"{each.std():.3g}"]
+            if each.size
+            else [name, "none", "-"]
+        )
+    counts = [found["switch up (MW/cm²)"].size for found in (retuned, fixed)]
+    words = (
+        f"{samples} copies (seed {seed}), with an independent normal error in each layer; "
+        f"{len(copies)} keep the resonance. The thresholds are for one mode, lit {side}. With the "
+        f"laser retuned to {detuning:+.3g} half-widths from each copy's line, {counts[0]} copies "
+        f"are bistable. With it fixed at {result.drive_nm:.7g} nm, {counts[1]} are."
+    )
+    drawings: list[Drawing] = [
+        (lambda ax: panels.draw_shifts(ax, result, copies), "How far the line moves."),
+        (
+            lambda ax: panels.draw_scatter(ax, result, copies, detuning),
+            "Both thresholds of each copy.",
+        ),
+    ]
+    return Spread(title, words, table, list(map(_picture, drawings)))
+
+
+def _layers(result: Analysis) -> Table:
+    stack = result.stack
+    used = [name for name in COEFFICIENTS if any(getattr(each, name) for each in stack.layers)]
+    rows = [
+        ["layer", "material", "thickness (nm)", "n", "k", *(COEFFICIENTS[name] for name in used)]
+    ]
+    media = zip(with_half_spaces(stack), regions(stack, result.omega), strict=True)
+    for i, ((layer, thickness_nm), index) in enumerate(media):
+        place = [str(i), layer.name, f"{thickness_nm:.7g}"]
+        if np.isinf(thickness_nm):
+            place = ["", layer.name, "∞"]
+        constants = [f"{getattr(layer, name):.3g}" for name in used]
+        rows.append([*place, f"{index.real:.5g}", f"{index.imag:.3g}", *constants])
+    return rows

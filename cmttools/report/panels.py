@@ -1,0 +1,168 @@
+"""The panels that describe one analysed stack, for the article, the report and the sandbox."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from cmtlib.article import plots
+from cmtlib.article.style import BLUE, INK, RED, UNIT
+from cmtlib.films.resonance import core
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.validate import Real
+
+from ..analysis.films import thin_part
+from ..analysis.lines import default_detuning
+from ..analysis.result import Analysis, Pulse, Result
+from ..analysis.tolerances import thresholds
+from ..analysis.tuning import STEEPEST_DEG, tuning_curve
+from ..modes.solver_mode import SolverMode
+from . import curves
+
+COLORS = {"forward": BLUE, "backward": RED}
+
+
+def draw_profile(ax: Axes, result: Analysis) -> None:
+    """Plot the field at the line, over the films alone if the stack has a thick layer."""
+    stack = result.stack
+    plots.draw_field(ax, stack, result.line_omega)
+    films = thin_part(stack, result.drive_nm)
+    if 0 < films.thickness_nm < 0.5 * stack.thickness_nm:
+        first = stack.layers.index(films.layers[0]) if films.left != stack.left else 0
+        start_nm = max(stack.edges_nm[first], core(stack).front_nm)
+        ax.set_xlim(start_nm / 1e3, (start_nm + films.thickness_nm) / 1e3)
+        ax.locator_params(axis="x", nbins=5)
+
+
+def draw_mode(ax: Axes, mode: SolverMode) -> None:
+    """Plot the energy density of an exported mode, in a plane through its peak."""
+    density = mode.permittivity.real * mode.light
+    if density.ndim == 3:
+        density = density[..., density.max(axis=(0, 1)).argmax()]
+    first, second = list(mode.axes)[:2]
+    ax.pcolormesh(mode.axes[first], mode.axes[second], density.T, cmap="Blues", rasterized=True)
+    ax.set(xlabel=f"{first[0]} (µm)", ylabel=f"{second[0]} (µm)")
+
+
+def draw_loops(
+    ax: Axes,
+    result: Result,
+    cavity: OpenCavity | None = None,
+    *,
+    reflected: bool | None = None,
+    loops: curves.Loops | None = None,
+) -> None:
+    """Plot the input–output curves of each direction: CMT as lines, Maxwell as circles.
+
+    Everything comes from `result`; `cavity` is accepted for older programs.
+    """
+    reflected = result.in_reflection if reflected is None else reflected
+    loops = curves.loops(result) if loops is None else loops
+    segments = [each for loop in loops.values() for each in plots.segments(loop, reflected)]
+    incident, signal = np.hstack([each[1:] for each in segments if each.kind != "beyond"])
+    folds = [value for side in result.sides.values() for value in (*side.cmt, *side.maxwell)]
+    right = 1.3 * max(folds) if folds else incident.max()
+    ax.set(xlim=(0, right), ylim=(0, 1.15 * signal[incident <= right].max()))
+    unit = UNIT if result.unit == "MW/cm²" else f"({result.unit})"
+    ax.set(xlabel=f"input {unit}", ylabel=f"{'reflected' if reflected else 'output'} {unit}")
+    for (name, theory), loop in loops.items():
+        look: dict[str, Any] = {"color": COLORS[name], "reflected": reflected}
+        if theory == "CMT":
+            plots.draw_hysteresis(
+                ax, loop, label=name, arrows=(name, "Maxwell") not in loops, **look
+            )
+        else:
+            plots.draw_jumps(ax, loop, **look)
+            plots.draw_circles(
+                ax, loop.model, loop.omega, max_level=loop.levels[-1][-1], count=24, **look
+            )
+    ax.legend(loc="upper left")
+
+
+def draw_regions(ax: Axes, result: Analysis, cavity: OpenCavity) -> None:
+    """Shade the drives and inputs at which the one mode is bistable, from both sides."""
+    reference_nm, wanted = result.stack.reference_nm, default_detuning(cavity)
+    side = -np.sign(wanted)
+    pull = (cavity.omega0 - result.omega) / cavity.gamma * side
+    reach = min(max(1.5 * pull, 1.67 * abs(wanted)), 1.5 * cavity.Q)
+    pulls = np.sqrt(3) + (reach - np.sqrt(3)) * np.linspace(0.001, 1, 60) ** 2
+    omegas = cavity.omega0 - side * cavity.gamma * pulls
+    centre_nm = reference_nm / cavity.omega0
+    offsets = reference_nm / omegas - centre_nm
+    for name, model in (("forward", cavity), ("backward", cavity.reversed())):
+        if not result.sides[name].blocked:
+            plots.draw_bistable_region(
+                ax, model.switching_intensities, omegas, offsets, color=COLORS[name], label=name
+            )
+    ax.axvline(result.drive_nm - centre_nm, color=INK, linewidth=0.6, label="drive")
+    ax.update_datalim([(0, 0)])
+    ax.set(
+        ylim=(0, None), xlabel="drive minus resonance (nm)", ylabel=f"input {UNIT}", xmargin=0.02
+    )
+    ax.legend(loc="upper left" if side > 0 else "upper right")
+
+
+def draw_tuning(ax: Axes, result: Analysis) -> None:
+    """Plot the line's wavelength against the angle, in s and in p."""
+    assert result.line
+    stack, pole = result.stack, result.line.pole
+    here = start = stack.incidence_deg(pole.real)
+    if here:  # follow the line back to 0°, where s and p meet
+        back = np.linspace(here, 0, int(here // 5) + 2)[1:]
+        start, pole = [(here, pole), *tuning_curve(stack, pole, back)][-1]
+    angles = np.linspace(start, min(max(60, here + 10), STEEPEST_DEG), 16)
+    for kind, color, dashes in (("s", BLUE, "-"), ("p", RED, "--")):
+        if start == 0 or kind == stack.polarisation:
+            onward = tuning_curve(stack.tilted(start, kind), pole, angles[1:])
+            reached, poles = np.transpose([(start, pole), *onward]).real
+            ax.plot(reached, stack.wavelength_nm(poles), dashes, color=color, label=kind)
+    ax.plot(here, result.drive_nm, "s", color=INK, markersize=4.5, label="laser", clip_on=False)
+    ax.set(xlabel="angle of incidence (degrees)", ylabel="resonance (nm)")
+    ax.legend(loc="lower left")
+
+
+def draw_pulse(ax: Axes, pulse: Pulse, unit: str = UNIT) -> None:
+    """Plot what goes in and what comes out."""
+    run, time_ps = pulse.trace, np.asarray(pulse.trace.time_ps)
+    ax.fill_between(time_ps, run.input, color="0.88", label="input")
+    if run.output.max() > 1e-3 * pulse.peak_input:
+        ax.plot(time_ps, run.output, color=BLUE, label="transmitted")
+    ax.plot(time_ps, run.reflected, color=RED, linewidth=0.9, label="reflected")
+    lit = time_ps[np.maximum(run.input, run.output + run.reflected) > 2e-3 * pulse.peak_input]
+    ax.set(xlim=lit[[0, -1]], ylim=(0, 1.15 * max(pulse.peak_input, run.reflected.max())))
+    ax.set(xlabel="time (ps)", ylabel=f"intensity {unit}")
+    ax.legend(loc="upper right", handlelength=1.1, borderaxespad=0.2)
+
+
+def draw_spread(
+    axes: list[Axes], result: Analysis, copies: list[OpenCavity], detuning: float
+) -> None:
+    """Plot the copies' resonances and their thresholds, side by side."""
+    draw_shifts(axes[0], result, copies)
+    draw_scatter(axes[1], result, copies, detuning)
+
+
+def draw_shifts(ax: Axes, result: Analysis, copies: list[OpenCavity]) -> None:
+    """Plot how far the copies' lines lie from the design's."""
+    shifts = _shifts_nm(result, copies)
+    ax.hist(shifts, 12, range=None if np.ptp(shifts) > 1e-9 else (-1, 1), color=BLUE, alpha=0.7)
+    ax.set(xlabel="shift of the line (nm)", ylabel="copies", xmargin=0.05)
+
+
+def draw_scatter(ax: Axes, result: Analysis, copies: list[OpenCavity], detuning: float) -> None:
+    """Plot the copies' thresholds, with the laser fixed or retuned."""
+    shifts = _shifts_nm(result, copies).repeat(2)
+    for name, color, omega in (("fixed", RED, result.omega), ("retuned", BLUE, None)):
+        values = thresholds(copies, omega=omega, detuning=detuning).ravel()
+        kept = ~np.isnan(values)
+        ax.plot(shifts[kept], values[kept], ".", color=color, label=f"laser {name}")
+    ax.set(xlabel="shift of the line (nm)", ylabel=f"thresholds {UNIT}", xmargin=0.05)
+    low, high = ax.dataLim.intervaly
+    if high > 30 * low > 0:
+        ax.set_yscale("log")
+    ax.legend(loc="upper right" if detuning < 0 else "upper left", handletextpad=0)
+
+
+def _shifts_nm(result: Analysis, copies: list[OpenCavity]) -> Real:
+    lines_nm = result.stack.wavelength_nm([copy.omega0 for copy in copies])
+    return lines_nm - (result.line.wavelength_nm if result.line else lines_nm[0])

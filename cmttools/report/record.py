@@ -1,0 +1,94 @@
+"""Results as JSON, in the formats that the manual describes."""
+
+import math
+from typing import Any
+
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.units import milliwatts
+
+from ..analysis.result import Analysis, ModeAnalysis, Result, Switching
+
+FORMAT = 1
+
+
+def as_json(result: Result) -> dict[str, Any]:
+    """Return a result as `--json` prints it."""
+    own = _of_a_mode(result) if isinstance(result, ModeAnalysis) else _of_a_stack(result)
+    return {"format": FORMAT, **own, "notes": list(result.notes), "warnings": list(result.warnings)}
+
+
+def _of_a_stack(result: Analysis) -> dict[str, Any]:
+    stack, cavity = result.stack, result.cavity
+    record: dict[str, Any] = {
+        "between_nm": list(result.between_nm),
+        "resonances": [
+            {
+                "wavelength_nm": result.wavelength_nm(line),
+                "Q": line.Q,
+                "peak_transmission": line.peak_transmission,
+                "dip_depth": line.dip_depth,
+            }
+            for line in result.resonances
+        ],
+        "drive": {
+            "wavelength_nm": result.drive_nm,
+            "R": result.R,
+            "T": result.T,
+            "angle_deg": stack.angle_deg,
+            "polarisation": stack.polarisation,
+            "tuned": result.tuned,
+            "read_in": "reflection" if result.in_reflection else "transmission",
+            "resonance_nm": result.nearest and result.wavelength_nm(result.nearest),
+            "switching_resonance_nm": result.line and result.wavelength_nm(result.line),
+            "poles_kept": len(result.model.poles) if result.model else 0,
+            "kerr_pulse_ps": result.kerr_pulse_ps,
+            "forward": _side(result.forward, cavity, result.waist_um),
+            "backward": _side(result.backward, cavity and cavity.reversed(), result.waist_um),
+        },
+    }
+    if result.waist_um:
+        peak, plane_wave_peak = result.beam_peak or (None, None)
+        record["beam"] = {
+            "waist_um": result.waist_um,
+            "peak": peak,
+            "plane_wave_peak": plane_wave_peak,
+            "thermal_time_ps": stack.heating and stack.heating.time_ps,
+        }
+    if result.pulse:
+        record["pulse"] = {
+            key: value for key, value in vars(result.pulse).items() if key != "trace"
+        }
+    return record
+
+
+def _of_a_mode(result: ModeAnalysis) -> dict[str, Any]:
+    return {
+        "wavelength_nm": result.mode.wavelength_nm,
+        "Q": result.mode.Q,
+        "drive_nm": result.drive_nm,
+        "mode_volume_um3": result.mode_volume_um3,
+        "P0_mW": result.P0_mW,
+        "peak_transmission": result.peak_transmission,
+        "switching_mW": list(result.switching_mW),
+        "oscillation_mW": [list(each) for each in result.forward.oscillation],
+    }
+
+
+def _side(side: Switching, cavity: OpenCavity | None, waist_um: float | None) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "cmt": list(side.cmt),
+        "maxwell": list(side.maxwell),
+        "gap": side.gap,
+        "I0": cavity.I0 if cavity and math.isfinite(cavity.I0) and cavity.I0 else None,
+        "index_change": side.index_change,
+        "directions": list(side.directions),
+        "oscillation": [list(each) for each in side.oscillation],
+        "oscillation_period_ps": list(side.periods_ps),
+        "stability_judged_by": side.judged_by or None,
+        "blocked": side.blocked or None,
+        "effects": side.effects and {"dominant": side.effects.dominant, **vars(side.effects)},
+    }
+    if waist_um:
+        for name in ("cmt", "maxwell", "oscillation"):
+            record[f"{name}_mW"] = milliwatts(record[name], waist_um).tolist()
+    return record

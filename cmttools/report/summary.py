@@ -1,0 +1,196 @@
+"""A result in words: what a terminal, a page and the sandbox all say of a stack or of a mode."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from cmtlib.units import milliwatts
+
+from ..analysis.result import Analysis, ModeAnalysis, Pulse, Result, Switching
+from .tables import Table, tables, wavelength
+
+WIDTH = 90  # of a terminal
+EFFECTS = {"kerr": "the Kerr effect", "carriers": "free carriers", "heat": "heat"}
+GLOSSARY = (
+    "R, T and A are the reflected, transmitted and absorbed fractions of the power in weak light. "
+    "I₀ is the transmitted intensity at which the Kerr effect moves the line by its half-width. "
+    "CMT is coupled mode theory; Maxwell is the exact solution. Forward is from the first row of "
+    "the stack to the last."
+)
+MODE_GLOSSARY = (
+    "P₀ is the transmitted power at which the Kerr effect moves the line by its half-width. CMT is "
+    "coupled mode theory. Forward is from the input port, on the left, to the output port."
+)
+
+
+class Summary(NamedTuple):
+    """All that is said of a result, in the order in which it is shown."""
+
+    answer: list[str]
+    warnings: tuple[str, ...]
+    tables: dict[str, Table]
+    notes: list[str]
+    glossary: str
+
+
+def summary(result: Result) -> Summary:
+    """Put a result into words and tables."""
+    glossary = MODE_GLOSSARY
+    if isinstance(result, Analysis):
+        size = counted(len(result.stack.layers), "layer")
+        glossary = f"{size}, {result.stack.thickness_nm:,.7g} nm thick. {GLOSSARY}"
+    return Summary(headline(result), result.warnings, tables(result), notes(result), glossary)
+
+
+def headline(result: Result) -> list[str]:
+    """Return the answer in a few sentences: where it resonates and switches, and how surely."""
+    sentences = [_the_mode(result) if isinstance(result, ModeAnalysis) else _the_line(result)]
+    laser = f"{wavelength(result, result.drive_nm, 1)} nm"
+    if any(side.directions for side in result.sides.values()):
+        ways = [f"Lit {name}, {_switches(side, result)}." for name, side in result.sides.items()]
+        sentences.append(" ".join([f"The laser is at {laser}.", *ways]))
+    elif result.cavity:
+        sentences.append(f"It does not switch with the laser at {laser}; the notes say why.")
+    sentences += _the_effects(result)
+    if result.pulse:
+        sentences.append(_the_pulse(result.pulse, result.in_reflection))
+    return [*sentences, " ".join(_the_verdict(result))]
+
+
+def notes(result: Result) -> list[str]:
+    """Return the notes, and what judged stability."""
+    judges = [side.judged_by for side in result.sides.values() if side.judged_by]
+    if not judges:
+        return list(result.notes)
+    poles = len(result.model.poles) if isinstance(result, Analysis) and result.model else 1
+    return [
+        *result.notes,
+        f"Stability was judged by {judges[0]}, for the disturbances that grow out of the "
+        f"{counted(poles, 'pole')} that CMT keeps.",
+    ]
+
+
+def as_text(result: Result) -> str:
+    """Return the result for a terminal."""
+    said = summary(result)
+    blocks = [
+        _wrapped("", said.answer),
+        _wrapped("Warning: ", said.warnings),
+        *(f"{title}\n{aligned(table)}" for title, table in said.tables.items()),
+        _wrapped("Note: ", [*said.notes, said.glossary]),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def aligned(table: Table) -> str:
+    """Lay a table out in columns."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return "\n".join(("  " + "   ".join(map(str.ljust, row, widths))).rstrip() for row in table)
+
+
+def printable(text: str) -> str:
+    """Replace the control characters that a file's text could send to a terminal."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 layer" or "2 layers"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _wrapped(prefix: str, texts: Iterable[str]) -> str:
+    wrapper = textwrap.TextWrapper(WIDTH, prefix, "  " if prefix else "", break_on_hyphens=False)
+    return "\n".join(wrapper.fill(printable(text)) for text in texts)
+
+
+def _the_mode(result: ModeAnalysis) -> str:
+    return (
+        f"The mode resonates at {result.mode.wavelength_nm:.9g} nm, with Q = {result.mode.Q:,.6g}, "
+        f"a volume of {result.mode_volume_um3:.4g} µm³ and a peak transmission of "
+        f"{result.peak_transmission:.3g}."
+    )
+
+
+def _the_line(result: Analysis) -> str:
+    stack, line = result.stack, result.line
+    tilt = f", at {stack.angle_deg:.6g}° in {stack.polarisation}" if stack.angle_deg else ""
+    if stack.angle_in == "right":
+        tilt += " (measured in the last half-space)"
+    if line is None:
+        shortest, longest = result.between_nm
+        return f"No resonance was found between {shortest:g} and {longest:g} nm{tilt}."
+    signal = f"a peak transmission of {line.peak_transmission:.3g}"
+    if result.in_reflection:
+        signal = f"a dip in reflection {line.dip_depth:.1%} deep"
+    return (
+        f"The cavity resonates at {wavelength(result, line.wavelength_nm)} nm{tilt}, with "
+        f"Q = {line.Q:,.{0 if line.Q > 100 else 1}f} and {signal}."
+    )
+
+
+def _switches(side: Switching, result: Result) -> str:
+    def amount(value: float) -> str:
+        if not result.waist_um:
+            return f"{value:.4g} {result.unit}"
+        rounded = float(f"{milliwatts(value, result.waist_um):.4g}")
+        return f"{value:.4g} {result.unit} ({rounded:,.10g} mW)"
+
+    if not side.directions:
+        return "light cannot enter" if side.blocked else "it does not switch"
+    ways: dict[str, list[str]] = {}
+    for way, value in zip(side.directions, side.thresholds, strict=True):
+        ways.setdefault(way, []).append(amount(value))
+    text = "it switches " + " and ".join(f"{way} at {' and '.join(ways[way])}" for way in ways)
+    for (start, end), period in zip(side.oscillation, side.periods_ps, strict=True):
+        text += (
+            f", but is unstable from {start:.3g} to {end:.3g} {result.unit}, where it oscillates "
+            f"with a period of {period:.3g} ps"
+        )
+    return text
+
+
+def _the_effects(result: Result) -> Iterator[str]:
+    found = [side.effects for side in result.sides.values() if side.effects]
+    if not (found and result.cavity and result.cavity.slow):
+        return
+    name, share = EFFECTS[found[0].dominant], abs(found[0].shares[found[0].dominant])
+    text = f"The dominant effect is {name}, with {share:.0%} of the shift."
+    if isinstance(result, ModeAnalysis):
+        yield text
+    elif result.kerr_pulse_ps is None:
+        yield f"{text} The Kerr answer holds for pulses of any length."
+    elif not result.kerr_pulse_ps:
+        yield f"{text} There is no Kerr effect to take over in a short pulse."
+    else:
+        text += f" The Kerr answer holds for pulses shorter than {result.kerr_pulse_ps:.2g} ps"
+        filling_ps = result.stack.time_unit_ps / result.cavity.gamma
+        if result.kerr_pulse_ps < filling_ps:
+            text += (
+                f", but the cavity needs {filling_ps:.2g} ps to fill, so no pulse is short enough"
+            )
+        yield f"{text}."
+
+
+def _the_pulse(pulse: Pulse, in_reflection: bool) -> str:
+    text = f"For a pulse of {pulse.fwhm_ps:g} ps with a peak of {pulse.peak_input:g} MW/cm², "
+    if in_reflection:
+        text += f"{pulse.reflected_share:.1%} of its energy is reflected."
+    else:
+        text += f"the output peaks at {pulse.peak_output:.4g} MW/cm² and "
+        text += f"{pulse.transmitted_share:.1%} of the energy passes."
+    if pulse.least_switching_peak:
+        text += f" Such a pulse switches from a peak of {pulse.least_switching_peak:.3g} MW/cm²."
+    return text
+
+
+def _the_verdict(result: Result) -> Iterator[str]:
+    gaps = [side.gap for side in result.sides.values() if side.gap is not None]
+    if isinstance(result, ModeAnalysis):
+        yield "That is coupled mode theory alone: it is as good as the field, Q and the shares."
+    elif gaps:
+        yield f"These thresholds are Maxwell's, and CMT is within {max(gaps):.2%} of them."
+    if result.warnings:
+        doubts = counted(len(result.warnings), "warning").removeprefix("1 ")
+        yield f"Read the {doubts} before you trust this."
+    else:
+        yield "Nothing in the calculation gives cause for doubt."

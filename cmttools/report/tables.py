@@ -1,0 +1,116 @@
+"""The tables of a result, by their titles. The first row of each is its header."""
+
+import math
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.units import milliwatts, reference_nm, time_unit_ps
+
+from ..analysis.result import Analysis, Result
+
+MOST_LINES = 25
+
+Table = list[list[str]]
+Titled = Iterator[tuple[str, Table]]
+
+
+def tables(result: Result) -> dict[str, Table]:
+    """Return all the tables of a stack or of a mode."""
+    found = dict(_linear(result)) if isinstance(result, Analysis) else {}
+    if result.cavity:
+        found.update(_cavity(result, result.cavity))
+    found.update(_thresholds(result))
+    found.update(_effects(result))
+    return found
+
+
+def wavelength(result: Result, wavelength_nm: float, more: int = 0) -> str:
+    """Format a wavelength, finely enough to place it within the sharpest line."""
+    lines = result.resonances if isinstance(result, Analysis) else [result.cavity]
+    digits = int(math.log10(max((line.Q for line in lines), default=1e3))) + 4
+    return f"{wavelength_nm:#.{digits + more}g}".rstrip(".")
+
+
+def _linear(result: Analysis) -> Titled:
+    dark, lines = result.in_reflection, result.resonances
+    title = "Resonances between {:g} and {:g} nm".format(*result.between_nm)
+    if len(lines) > MOST_LINES:
+        title += f": the {MOST_LINES} nearest of {len(lines):,}; the JSON has all"
+    nearest = sorted(lines, key=lambda line: abs(line.pole.real - result.line_omega))[:MOST_LINES]
+    rows = [
+        [
+            "wavelength (nm)",
+            "Q",
+            "linewidth (nm)",
+            "depth of the dip" if dark else "peak transmission",
+        ]
+    ]
+    for line in sorted(nearest, key=lambda line: line.wavelength_nm):
+        width = f"{line.wavelength_nm / line.Q:.4g}"
+        signal = f"{line.dip_depth if dark else line.peak_transmission:.5g}"
+        rows.append([wavelength(result, line.wavelength_nm), f"{line.Q:.6g}", width, signal])
+    if lines:
+        yield title, rows
+    T = 0.0 if dark and result.backward.blocked else result.T
+    shares = [f"{result.R:.6g}", f"{T:.6g}", f"{round(1 - result.R - T, 8) + 0:.4g}"]
+    title = f"Linear response at the drive, {wavelength(result, result.drive_nm, 1)} nm"
+    yield title, [["R", "T", "A"], shares]
+
+
+def _cavity(result: Result, cavity: OpenCavity) -> Titled:
+    rates = cavity.gamma_left, cavity.gamma_right, cavity.gamma_absorption
+    rows = [
+        ["quantity", "value"],
+        [
+            "detuning of the drive (half-widths)",
+            f"{(result.omega - cavity.omega0) / cavity.gamma:+.4g}",
+        ],
+        ["energy lifetime (ps)", f"{time_unit_ps(cavity) / (2 * cavity.gamma):.4g}"],
+        ["decay: left, right, lost", ", ".join(f"{rate / cavity.gamma:.1%}" for rate in rates)],
+    ]
+    symbol = "I₀" if isinstance(result, Analysis) else "P₀"
+    for name, lit in zip(result.sides, (cavity, cavity.reversed()), strict=False):
+        if not result.in_reflection and math.isfinite(lit.I0):
+            rows.append([f"{symbol} {name} ({result.unit} transmitted)", f"{lit.I0:.5g}"])
+    yield (
+        f"The nearest resonance, {wavelength(result, reference_nm(cavity) / cavity.omega0)} nm",
+        rows,
+    )
+
+
+def _thresholds(result: Result) -> Titled:
+    rows = []
+    for name, side in result.sides.items():
+        for cmt, exact, way in zip_longest(side.cmt, side.maxwell, side.directions):
+            row = {"direction": f"{name}, switch {way}" if way else name, "CMT": _cell(cmt)}
+            if isinstance(result, Analysis):
+                row["Maxwell"] = _cell(exact)
+                row["gap"] = "-" if side.gap is None else f"{cmt / exact - 1:+.2%}"
+            if result.waist_um:
+                row["Maxwell (mW)"] = _cell(exact and float(milliwatts(exact, result.waist_um)))
+            rows.append(row)
+    change = max(side.index_change for side in result.sides.values())
+    title = f"Turning points in {result.unit}"
+    if change:
+        title += f" (index change up to {change:.2g})"
+    if rows:
+        yield title, [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
+def _effects(result: Result) -> Titled:
+    causes = [["direction", "temperature rise (K)", "carriers (cm⁻³)"]]
+    shares = [["direction", "Kerr", "carriers", "heat"]]
+    for name, side in result.sides.items():
+        if side.effects and result.cavity and result.cavity.slow:
+            rises, densities = side.effects.temperature_rise_K, side.effects.carrier_density_cm3
+            for way, rise, density in zip(side.directions, rises, densities, strict=True):
+                causes.append([f"{name}, switch {way}", f"{rise:.3g}", f"{density:.3g}"])
+            shares.append([name, *(f"{share:+.1%}" for share in side.effects.shares.values())])
+    if len(shares) > 1:
+        yield "At the turning points", causes
+        yield "Shares of the shift at the first turning point; + is to the red", shares
+
+
+def _cell(value: float | None) -> str:
+    return "-" if value is None else f"{value:.5g}"

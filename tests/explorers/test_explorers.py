@@ -1,0 +1,59 @@
+"""Every explorer at the ends of its ranges. tests/browser checks the numbers."""
+
+import ipywidgets
+import pytest
+
+from cmttools.explorers import EXPLORERS, bistability_explorer, sandbox_explorer
+from cmttools.explorers.sandbox import SUGGESTED
+
+
+@pytest.mark.parametrize("make", EXPLORERS[:3] + EXPLORERS[4:])
+def test_no_corner_of_the_sliders_breaks_the_picture(make):
+    explorer = make()
+    opening = explorer.readout
+    sliders = {k: v for k, v in explorer.controls.items() if isinstance(v, ipywidgets.FloatSlider)}
+    for corner in range(2 ** len(sliders)):
+        ends = {k: (s.min, s.max)[corner >> i & 1] for i, (k, s) in enumerate(sliders.items())}
+        explorer.set(**ends)
+        assert not explorer.error or "double precision" in explorer.error, ends
+        assert "nan" not in " ".join(explorer.readout.values.values())
+    explorer.reset.click()
+    assert explorer.readout == opening
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"formula": "(HL"},
+        {"formula": "H^5000"},
+        {"formula": "(HL)^70(LH)^70"},
+        {"shortest": "-1", "longest": "700"},
+        {"shortest": "850"},
+        {"drive_nm": "red"},
+        {"angle_deg": "95"},
+    ],
+)
+def test_a_mistake_in_the_sandbox_is_a_sentence_above_the_last_good_result(values):
+    explorer = sandbox_explorer()
+    good, picture = explorer.readout, explorer.picture.value
+    explorer.set(**values)
+    assert explorer.error and "last good result" in explorer.alert.value
+    assert (explorer.readout, explorer.picture.value) == (good, picture)
+
+
+@pytest.mark.parametrize("formula", SUGGESTED)
+def test_the_suggested_formulas_are_good_cavities(formula):
+    explorer = sandbox_explorer()
+    explorer.set(formula=formula)
+    values = explorer.readout.values
+    assert float(values["Q of the pole"]) > 1000 and abs(float(values["wavelength (nm)"]) - 700) < 1
+    assert values["forward, Maxwell (MW/cm²)"].startswith("up ")
+
+
+def test_an_explorer_starts_from_the_values_that_it_is_given():
+    explorer = bistability_explorer(periods=14, detuning=-7.125, drive=9.0)
+    assert [each.value for each in explorer.controls.values()] == [
+        -7.125,
+        9,
+        14,
+    ] and not explorer.error
