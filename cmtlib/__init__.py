@@ -51,6 +51,13 @@ from .theory.loops import (
 from .theory.mode import Mode as Mode
 from .theory.model import Model as Model, States as States
 from .theory.open_mode import OpenCavity as OpenCavity
+from .theory.ramp import (
+    Limit as Limit,
+    Pulsing as Pulsing,
+    Ramp as Ramp,
+    Switch as Switch,
+    ramp as ramp,
+)
 from .theory.stability import classify as classify, eigenvalues as eigenvalues
 from .theory.steady import (
     Branch as Branch,

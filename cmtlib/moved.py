@@ -27,7 +27,7 @@ PLACES = {
     ("", "cavity closed_forms dynamics network stability steady"): "cmtlib.theory.* .chain",
     ("", "crystal fdfd lattice leads"): "cmtlib.grids.*",
     ("", "formula linear material maxwell resonance stack"): "cmtlib.films.* .medium cmtlib.units",
-    ("", "hysteresis"): "cmtlib.theory.loops",
+    ("", "hysteresis"): "cmtlib.theory.loops .track .attractor",
     ("", "mode open_cavity"): "cmtlib.theory.mode .open_mode cmtlib.films.profiles",
     ("analysis", "analyser beam own_mode pulses result"): "cmttools.analysis.* .effects",
     ("analysis", "switching tolerances trust"): "cmttools.analysis.*",
@@ -62,11 +62,17 @@ SHRUNK = {
     "cmtlib": "cmttools",
     "cmtlib.films.medium": "cmtlib.theory.matter",
     "cmtlib.films.resonance": "",
-    "cmtlib.theory.network": "",
+    "cmtlib.grids": "",
+    "cmtlib.theory.equations": "cmtlib.theory.fixed_point",
+    "cmtlib.films.maxwell": "cmtlib.theory.fixed_point",
+    "cmtlib.theory.loops": "cmtlib.theory.track .attractor",
 }
 RENAMED = {
     "Element": "between_mirrors",
     "HEADINGS": "COEFFICIENTS",
+    "PATIENCE": "MOST_BATCHES",
+    "MAX_PASSES": "MAX_ITERATIONS",
+    "EARLY_PASSES": "MEMORY",
     "OPAQUE": "DEEPEST",
     "mode_as_json": "as_json",
     "mode_as_page": "as_page",
@@ -87,10 +93,9 @@ def keep_old_names() -> None:
     sys.meta_path.append(_Importer())  # type: ignore[arg-type]
     for name in {*SHRUNK, *_KEPT} - set(GONE):
         forward(vars(import_module(name)), name)
-    for name in (
-        "cmtlib.hysteresis",
-        "cmtlib.open_cavity",
-    ):  # importing these must hide no function
+    package = vars(sys.modules["cmtlib"])
+    package["__dir__"] = lambda: [*package, *TOOLS.split()]
+    for name in ("cmtlib.hysteresis", "cmtlib.open_cavity"):  # an import must not hide the function
         sys.modules[name] = type(sys)(name)
         forward(vars(sys.modules[name]), name)
 
@@ -274,12 +279,6 @@ _KEPT["cmtlib.analysis.trust"] = {
 }
 
 
-@_kept("analysis.beam")
-def beam_peak(stack: Any, line: Any, waist_um: float, in_reflection: bool) -> Any:
-    omega = line.pole.real if in_reflection else line.peak_omega
-    return _now("cmttools.analysis.beam.beam_peak")(stack, omega, waist_um, in_reflection)
-
-
 @_kept("article.summary", "report.summary")
 def remarks(result: Any) -> list[str]:
     return [*result.notes, *(f"Warning: {text}" for text in result.warnings)]
@@ -335,6 +334,7 @@ _KEPT["cmtlib.report.html"] |= {
     "data_url": lambda kind, content: _now("cmttools.report.page.data_url")(content, kind),
     "downloads": lambda files: {"text/html": _now("cmttools.report.page.PARTS").downloads(files)},
 }
+_KEPT["cmtlib.article.cavity_page"] |= _KEPT["cmtlib.report.html"]
 _KEPT["cmtlib.files.materials"]["Point"] = tuple
 _KEPT["cmtlib.report.curves"]["field_omega"] = lambda result: result.line_omega
 _KEPT["cmtlib.article.explorers.sandbox"]["Upload"] = tuple[str, bytes] | None

@@ -19,6 +19,10 @@ Check = Callable[[str, Any], Real]
 shown = reprlib.Repr().repr
 
 
+class Default(float):
+    """A number that the user did not give, so that a result can say so."""
+
+
 def finite(name: str, value: object, kinds: str = "iuf") -> Real:
     """Return `value` as an array of finite real numbers, or complex ones if `kinds` has "c"."""
     try:
@@ -47,7 +51,7 @@ def nonnegative(name: str, value: object) -> Real:
 def number(name: str, value: object, check: Check = finite) -> float:
     """Return `value` as one number that passes `check`."""
     if isinstance(value, float) and (0 < value < np.inf or (value == 0 and check is not positive)):
-        return float(value)  # the common case, quickly
+        return value if isinstance(value, Default) else float(value)  # the common case, quickly
     array = check(name, value)
     if array.ndim:
         raise ValueError(f"{name} must be a single number, got {shown(value)}")

@@ -68,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
 
     for add in (analyse.add_argument, mode.add_argument):
         add("--drive", type=float, metavar="NM", help="laser wavelength (a bistable one)")
+        add("--ramp-to", type=float, metavar="I", help="top of the ramp (past the first threshold)")
         add("--json", action="store_true", help="print JSON, not text")
         add("--csv", type=Path, metavar="DIR", help="also write the curves")
         add("--report", type=Path, metavar="OUT.html", help="also write a self-contained page")
@@ -89,7 +90,13 @@ def _reproduce(arguments: argparse.Namespace) -> None:
 
 def _analyse(arguments: argparse.Namespace) -> None:
     _check_outputs(arguments)
-    names = ["formula", "polarisation", "tune", *(keyword for _, keyword, _, _ in NUMBERS)]
+    names = [
+        "formula",
+        "polarisation",
+        "tune",
+        "ramp_to",
+        *(keyword for _, keyword, _, _ in NUMBERS),
+    ]
     options = {name: getattr(arguments, name) for name in names}
     result = analyse_file(
         arguments.file, arguments.between, arguments.drive, progress=_progress, **options
@@ -100,7 +107,7 @@ def _analyse(arguments: argparse.Namespace) -> None:
 def _mode(arguments: argparse.Namespace) -> None:
     _check_outputs(arguments)
     _progress("integrating the mode")
-    _deliver(analyse_mode(arguments.file, arguments.drive), arguments)
+    _deliver(analyse_mode(arguments.file, arguments.drive, ramp_to=arguments.ramp_to), arguments)
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:

@@ -77,14 +77,18 @@ RUNS = [
 ]
 
 
+def item(found, key):
+    return found[int(key)] if isinstance(found, list) else found[key]
+
+
 @pytest.mark.parametrize("case", RUNS, ids=lambda case: case["run"])
 def test_runs_agree_with_a_separate_solver(case, capsys, monkeypatch):
     monkeypatch.chdir(CASES / "runs")
-    assert main(["analyse", *case["run"].split(), "--json"]) == 0
+    assert main([case.get("command", "analyse"), *case["run"].split(), "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     for path, value in case.get("expect", {}).items():
         assert_allclose(
-            reduce(dict.get, path.split("."), result), value, case["tolerance"], strict=True
+            reduce(item, path.split("."), result), value, case["tolerance"], strict=True
         )
     if "resonance" in case:
         nm, Q = case["resonance"]

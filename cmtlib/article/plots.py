@@ -12,9 +12,10 @@ from ..films.linear import spectrum
 from ..films.stack import Stack
 from ..theory.line import Resonance
 from ..theory.loops import Hysteresis, Segment
-from ..theory.model import Model, complete
-from ..theory.stability import classify
-from ..theory.steady import Branch, steady_states
+from ..theory.model import SILENT, Model, complete
+from ..theory.ramp import Pulsing, Ramp, Switch, ramp
+from ..theory.stability import kinds_of
+from ..theory.steady import Branch
 from ..validate import Mask, Real
 from .sampling import depths_nm, intensity_profile, line_samples
 from .style import BLUE, GREY, INK, RED, circles
@@ -67,7 +68,7 @@ def segments(loop: Hysteresis, reflected: bool) -> list[Segment]:
     if not reflected:
         return loop.segments
     if loop.reflection is None:
-        raise ValueError("this model does not say what it reflects; give it a method `states`")
+        raise ValueError(SILENT)
     return loop.reflection
 
 
@@ -107,6 +108,25 @@ def draw_jumps(
         if end is not None:
             scale = at if transmission else unit
             arrow(ax, (at / unit, start / scale), (at / unit, end / scale), color)
+
+
+def draw_ramp(
+    ax: Axes,
+    found: Ramp,
+    *,
+    unit: float = 1.0,
+    x: Callable[[Any], Any] | None = None,
+    color: str = BLUE,
+) -> None:
+    """Draw an arrow for each jump that lands, and a bar for the swing of any pulsing."""
+    place = x or (lambda value: value / unit)
+    for event in found.events:
+        if isinstance(event, Switch) and event.before is not None and event.after is not None:
+            at = place(event.at)
+            arrow(ax, (at, event.before / unit), (at, event.after / unit), color)
+        elif isinstance(event, Pulsing) and event.swing:
+            swing = np.divide(event.swing, unit)
+            ax.plot([place(event.at)] * 2, swing, color=color, linewidth=2.5, alpha=0.35)
 
 
 def draw_circles(
@@ -157,14 +177,17 @@ def draw_branches(
     For a quick first picture, a `stride` judges only every so many points, and those between two
     that differ.
     """
-    for omega, output in branches:
+    model = complete(model)
+    for branch in branches:
+        omega, output = branch
+        level = model.at_output(omega, output)[0] if branch.level is None else branch.level
         marks = np.unique(np.r_[: omega.size : stride, omega.size - 1])
-        known = classify(model, omega[marks], output[marks]).astype(object)
+        known = kinds_of(model, omega[marks], level[marks]).astype(object)
         after = np.searchsorted(marks, np.arange(omega.size))
         kinds, start = known[after], 0
         open_ = (kinds != known[(after - 1).clip(0)]) & (marks[after] > np.arange(omega.size))
         if open_.any():
-            kinds[open_] = classify(model, omega[open_], output[open_])
+            kinds[open_] = kinds_of(model, omega[open_], level[open_])
         for kind, run in groupby(kinds):
             end = start + len(list(run))
             part = slice(start, end + 1)
@@ -183,18 +206,10 @@ def draw_sweep_jumps(
     x: Callable[[Any], Any] = lambda omega: omega,
     color: str = BLUE,
 ) -> None:
-    """Draw where a sweep of the frequency leaves the open branch, to the nearest stable state."""
-    omega, output = branches[0]
-    stable = classify(model, omega, output) == "stable"
-    for i in np.flatnonzero(stable[1:] != stable[:-1]).tolist():
-        last, behind = (i, max(i - 8, 0)) if stable[i] else (i + 1, min(i + 9, omega.size - 1))
-        past = omega[last] + np.sign(omega[last] - omega[behind]) * 2e-3 * np.ptp(omega)
-        ends = steady_states(model, past, incident)
-        far = abs(ends - output[last]) > 0.06 * incident
-        ends = ends[far & (classify(model, past, ends) == "stable")]
-        if ends.size:
-            end = ends[abs(ends - output[last]).argmin()]
-            arrow(ax, (x(omega[last]), output[last] / unit), (x(omega[last]), end / unit), color)
+    """Draw an arrow for each jump of a slow sweep of the frequency, there and back."""
+    omega = branches[0].omega
+    found = ramp(model, between=(omega.min(), omega.max()), incident=incident)
+    draw_ramp(ax, found, unit=unit, x=x, color=color)
 
 
 def draw_branch_circles(

@@ -6,7 +6,7 @@ iteration, and is the Gauss–Legendre Runge–Kutta method, of order 14.
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,6 +78,24 @@ def step_of(stack: Stack, layer: Layer, count: int, omega: Real) -> Step:
     return Step(across, total, sample, inject, kernel, across @ inject * np.tile(WEIGHTS, 2))
 
 
+def medium_of(stack: Stack, layer: Layer, omega: Real) -> tuple[Response, Real]:
+    """Return a layer's response and its ∣n∣, for G frequencies."""
+    n = abs(np.reshape(stack.index(layer.index, omega), (-1, 1)))
+    return layer_response(stack, layer, omega[:, None, None]), n
+
+
+def _remembering(function: Callable[..., Any], grid: Mesh, omega: Complex) -> Callable[..., Any]:
+    """Keep what `function` says of each layer: through a march, or for good at one frequency."""
+    if omega.size == 1:
+        return _at_one_frequency(function, grid, omega.item())
+    return lru_cache(8)(partial(function, grid.stack, omega=omega))
+
+
+@lru_cache(8)
+def _at_one_frequency(function: Callable[..., Any], grid: Mesh, omega: complex) -> Any:
+    return lru_cache(1000)(partial(function, grid.stack, omega=np.array([omega])))
+
+
 def march(
     grid: Mesh,
     omega: Complex,
@@ -91,7 +109,7 @@ def march(
     step's `points` of the mesh.
     """
     stack = grid.stack
-    step_for = lru_cache(8)(lambda layer, count: step_of(stack, layer, count, omega))
+    step_for = _remembering(step_of, grid, omega)
     fields, growth, end = start, np.zeros((len(start), 1, 1)), grid.x_nm.size
     backwards = zip(stack.layers[::-1], grid.steps[::-1].tolist(), strict=True)
     for done, (layer, count) in enumerate(backwards, start=1):
@@ -152,26 +170,22 @@ def shoot(
     stack, size = grid.stack, size[:, None]
     worst, kept = np.zeros(size[:, 0].shape), []
 
-    @lru_cache(8)
-    def medium_of(layer: Layer) -> tuple[Response, Real]:
-        n = abs(np.reshape(stack.index(layer.index, omega), (-1, 1)))
-        return layer_response(stack, layer, omega[:, None, None]), n
+    medium_for = _remembering(medium_of, grid, omega)
 
     def polarise(step: Step, layer: Layer, points: slice, linear: Complex, growth: Real) -> Complex:
-        medium, n = medium_of(layer)
+        medium, n = medium_for(layer)
         scale = np.exp(2 * (size + growth))  # of the light, which is marched at about unit size
 
+        slow = 0 if offset is None else np.vstack([offset[points]] * (linear.shape[1] // STAGES))
+
         def change(E: Complex) -> Complex:
-            instant = medium.change(scale * light_of(E))
-            if offset is None:
-                return instant
-            return instant + np.tile(offset[points], (E.shape[1] // STAGES, 1))
+            return medium.change(scale * light_of(E)) + slow
 
         first = change(linear)
         peak = abs(first).max(axis=1) / n**2
         # A state just past the range is still solved well, since its slow variables may return it.
         hardest = min(np.max(peak, initial=0, where=peak < 2 * MAX_KERR), MAX_KERR)
-        peak[peak > MAX_KERR] = np.nan  # carried to the entrance, where it becomes infinity
+        peak[~(peak <= MAX_KERR)] = np.nan  # carried to the entrance, where it becomes infinity
         np.maximum(worst, n * peak / 2, out=worst)
         P = first * linear
         for _ in range(iterations(step, hardest)):

@@ -13,20 +13,20 @@ from numpy.polynomial import Legendre
 from numpy.typing import ArrayLike
 
 from ..theory.equations import intensity
+from ..theory.fixed_point import fixed_point
 from ..theory.model import CompleteModel, States, within_range
 from ..units import frequencies, frequency
-from ..validate import Complex, Real, common_shape, finite, instance, nonnegative, number
+from ..validate import Complex, Indices, Real, common_shape, finite, instance, nonnegative, number
 from .linear import entrance, exit_scales
 from .march import Log, Shot, matrices, partial_weights, shoot, step_of
-from .medium import NODES, STAGES, Mesh, has_slow, mesh, response
+from .medium import MAX_KERR, NODES, STAGES, Mesh, has_slow, mesh, response
 from .poles import PoleModel, poles_for
 from .sidebands import refine
 from .stack import Layer, Stack
 
 BLOCK = 1000  # states that are solved at once
+OVERSHOOT = 2 * MAX_KERR  # where a slow variable is held, if it leaves the range on its way
 MAX_KEPT = 1_000_000  # values of the field that are held at once
-MAX_PASSES = 40
-EARLY_PASSES = 5  # in these a state may overshoot the range, its slow variables being still far off
 
 
 class Interior(NamedTuple):
@@ -73,6 +73,11 @@ class Maxwell(CompleteModel):
         if has_slow(self.stack):
             return "the coupled-mode equations with carriers and heat, about Maxwell's fields"
         return "the sidebands of Maxwell's equations"
+
+    @property
+    def fragile(self) -> bool:
+        """Heat acts on every layer at once, so one output can go with several temperatures."""
+        return bool(self.stack.heating)
 
     def reversed(self) -> "Maxwell":
         """Return the model as seen from the other side."""
@@ -148,6 +153,11 @@ class Maxwell(CompleteModel):
         found = _profile(grid, omega, log, shot, size.item(), x_nm.ravel()) * turn
         return tuple(found.reshape(3, *x_nm.shape)[: 2 + normal])
 
+    def dynamics(self, omega: float) -> PoleModel | None:
+        """Return the coupled-mode model, which says where a jump lands."""
+        poles = poles_for(self.stack, omega) if self.poles is None else self.poles
+        return PoleModel(self.stack, poles) if poles else None
+
     def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
         """Return the exponents that grow out of the poles near the drive; see `sidebands`."""
         poles = poles_for(self.stack, omega) if self.poles is None else self.poles
@@ -208,27 +218,17 @@ def _settle(
     if not has_slow(grid.stack) or not grid.x_nm.size:
         return shoot(grid, omega, size, keep=keep, log=log), np.zeros((size.shape[1], 0))
     medium, dark = response(grid, float(omega[0])), np.zeros(grid.x_nm.size)
-    strength = abs(medium.by_slow(dark)[0]).sum(axis=1)
-    slow = np.zeros((size.shape[1], len(medium.names)))
-    before: Real = slow
-    made_before: Real = slow
-    lost = np.zeros(len(slow), bool)
+    # Each variable is measured by the Δε/ε that it causes, so that the range is the same for all.
+    unit = 1 / (abs(medium.by_slow(dark)[0] / grid.index(omega[0]) ** 2).max(axis=1) + 1e-30)
+
+    def made(guess: Real, rows: Indices) -> Real:
+        offset = medium.change(dark, unit * guess.clip(0, OVERSHOOT)).T
+        E = shoot(grid, omega, size[:, rows], offset, keep=True).E[0]
+        return np.fmin(medium.settled(intensity(E)) / unit, OVERSHOOT)
+
     with np.errstate(all="ignore"):
-        for done in range(MAX_PASSES):
-            if log:
-                log.clear()
-            shot = shoot(grid, omega, size, medium.change(dark, slow).T, keep=True, log=log)
-            made = medium.settled(intensity(shot.E[0]))
-            lost |= np.isnan(shot.index_change[0]) & (done >= EARLY_PASSES)
-            moving = (abs(made - slow) > 1e-10 * made).any(axis=1) & ~lost
-            if not moving.any():
-                break
-            # The secant method, on the overall size of each state's slow variables.
-            step, gain = (slow - before) @ strength, (made - made_before) @ strength
-            slope = np.where((before > 0).any(axis=1) & (step != 0), gain / step, 0).clip(-3, 0.8)
-            before, made_before = slow, made
-            slow = slow + (made - slow) / (1 - slope[:, None])
-    shot.index_change[0, moving | lost] = np.nan
+        slow = unit * fixed_point(made, np.zeros((size.shape[1], len(medium.names))))
+        shot = shoot(grid, omega, size, medium.change(dark, slow).T, keep=keep, log=log)
     return shot, slow
 
 

@@ -1,7 +1,7 @@
 """The nonlinear response of a stack's layers, and the points at which every solver samples it."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -105,14 +105,7 @@ def response(grid: Mesh, omega: float) -> Response:
         rise = stack.heating.kelvin_per_intensity * elongation * 1e-7 * grid.width_nm
         pools.append(Pool("heat", stack.heating.time_ps / 1e3, 1, rise))
 
-    laws = {i: each.extra_index for i, each in enumerate(stack.layers) if each.extra_index}
-
-    def extra_index(intensity: Real) -> Complex:
-        change = np.zeros(intensity.shape, complex)
-        for i, law in laws.items():
-            change[..., grid.layer == i] = law(intensity[..., grid.layer == i])
-        return change
-
+    has_extra = any(each.extra_index for each in stack.layers)
     constants = {
         name: np.array([getattr(each, name) for each in stack.layers])[grid.layer]
         for name in CONSTANTS
@@ -121,6 +114,14 @@ def response(grid: Mesh, omega: float) -> Response:
         stack.reference_nm / omega,
         grid.index(omega),
         **constants,
-        extra_index=extra_index if laws else None,
+        extra_index=partial(_extra_index, grid) if has_extra else None,
     )
     return matter.response(pools, stack.time_unit_ps)
+
+
+def _extra_index(grid: Mesh, intensity: Real) -> Complex:
+    change = np.zeros(intensity.shape, complex)
+    for i, layer in enumerate(grid.stack.layers):
+        if layer.extra_index:
+            change[..., grid.layer == i] = layer.extra_index(intensity[..., grid.layer == i])
+    return change

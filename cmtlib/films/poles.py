@@ -6,6 +6,7 @@ The field is a sum of the modes at the poles near the drive, over the exact line
     da_m/dt = i [(ω − ω_m) a_m + f_m s + (ω²/2ω_m) ∫E_m Δε E dx]
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,12 +15,23 @@ from numpy.typing import ArrayLike
 
 from ..theory.equations import Equations, intensity
 from ..theory.line import NoResonanceError
-from ..theory.model import CompleteModel, States, within_range
+from ..theory.model import OPAQUE, CompleteModel, States, within_range
 from ..units import frequencies, frequency
-from ..validate import Complex, common_shape, finite, instance, nonnegative, shown
+from ..validate import (
+    Caution,
+    Complex,
+    Real,
+    common_shape,
+    finite,
+    instance,
+    nonnegative,
+    shown,
+    warn,
+)
 from .linear import GRAZING, entrance, exit_scales, outgoing_solution, regions
 from .medium import MAX_KERR, mesh, response
 from .profiles import components, normalised_mode
+from .reach import lines_reached
 from .resonance import across, core, find_poles
 from .stack import Stack
 
@@ -59,6 +71,11 @@ class PoleModel(CompleteModel):
         """The wavelength at which `omega` is 1."""
         return self.stack.reference_nm
 
+    @property
+    def fragile(self) -> bool:
+        """Heat acts on every layer at once, so one output can go with several temperatures."""
+        return bool(self.stack.heating)
+
     def reversed(self) -> "PoleModel":
         """Return the model as seen from the other side."""
         return PoleModel(self.stack.reversed(), self.poles)
@@ -68,6 +85,20 @@ class PoleModel(CompleteModel):
         if two_mode:
             raise ValueError("two_mode is for the paper's Cavity; a PoleModel has its own modes")
         return _lower(self, omega)
+
+    def check_input(
+        self, omega: float, drive: Callable[[float], ArrayLike], time: Real, peak: float
+    ) -> None:
+        """Warn if the input reaches a line that is not kept, where the model is silently wrong."""
+        for pole in lines_reached(self.stack, omega, drive, time, peak):
+            if _is_new(pole, self.poles):
+                wavelength_nm = self.reference_nm / pole.real
+                warn(
+                    f"The input reaches the line at {wavelength_nm:.7g} nm, which this model "
+                    f"leaves out; keep it with pole_model(..., keep_nm=[{wavelength_nm:.7g}]).",
+                    Caution,
+                )
+                return
 
     def states(self, omega: ArrayLike, level: ArrayLike) -> States:
         """Return the steady states at these levels."""
@@ -96,7 +127,11 @@ class PoleModel(CompleteModel):
 
 
 def pole_model(
-    stack: Stack, omega: float | None = None, *, wavelength_nm: float | None = None
+    stack: Stack,
+    omega: float | None = None,
+    *,
+    wavelength_nm: float | None = None,
+    keep_nm: ArrayLike = (),
 ) -> PoleModel:
     """Return the coupled-mode model of a stack, with the poles that a drive needs, nearest first.
 
@@ -104,6 +139,7 @@ def pole_model(
         stack: Any stack.
         omega: The drive's frequency. The model also holds for some linewidths around it.
         wavelength_nm: In place of `omega`.
+        keep_nm: Further wavelengths, such as a probe's, whose nearest lines are kept too.
 
     >>> from cmtlib import from_formula, thue_morse, turning_points
     >>> model = pole_model(from_formula(thue_morse(7)), 0.7046)
@@ -115,7 +151,13 @@ def pole_model(
     poles = poles_for(stack, omega)
     if not poles:
         raise NoResonanceError(f"no resonance near {stack.reference_nm / omega:g} nm")
+    for other in stack.omega(keep_nm).ravel().tolist():
+        poles += tuple(pole for pole in poles_for(stack, other)[:1] if _is_new(pole, poles))
     return PoleModel(stack, poles)
+
+
+def _is_new(pole: complex, known: tuple[complex, ...]) -> bool:
+    return all(abs(pole - other) > -1e-3 * pole.imag for other in known)
 
 
 @lru_cache(16)
@@ -166,6 +208,8 @@ def _deep_inside(equations: Equations) -> tuple[Complex, Complex]:
     lit = np.flatnonzero(mode >= WELL_LIT * mode.max(initial=0))
     watch = equations.profile[:, 0, lit[-1]] if lit.size else np.eye(equations.modes + 2)[-2]
     weak = np.append(np.linalg.solve(equations.linear[:, :-2], -equations.linear[:, -2]), [1, 0])
+    if not abs(watch @ weak) > OPAQUE:  # the light never gets there
+        watch = np.eye(weak.size)[-2]
     return watch / (watch @ weak), weak
 
 

@@ -83,7 +83,17 @@ def open_cavity(stack: Stack, resonance: Resonance) -> OpenCavity:
     (2.2, 0.859)
     """
     check_resonance(stack, resonance)
-    return pole_cavity(stack, resonance.pole)
+    cavity = pole_cavity(stack, resonance.pole)
+    if stack.heating:
+        # One mode absorbs a tenth as much three half-widths away; a metal in front does not.
+        omega = np.clip(cavity.omega0 + np.array([-3, 3]) * cavity.gamma, *stack.omega_range)
+        own = 0.4 * cavity.gamma_left * cavity.gamma_absorption / cavity.gamma**2
+        if spectrum(stack, omega).A.mean() > 1.5 * own + 1e-9:
+            warn(
+                "one mode leaves out the heat that is absorbed off the line; use pole_model",
+                Caution,
+            )
+    return cavity
 
 
 def pole_cavity(whole: Stack, pole: complex) -> OpenCavity:

@@ -12,6 +12,7 @@ from .. import units
 from ..theory.matter import check_carriers
 from ..validate import (
     Complex,
+    Default,
     Real,
     finite,
     instance,
@@ -25,6 +26,7 @@ from .material import Material, passive_index
 
 MAX_LAYERS = 10_000
 MAX_THICKNESS_NM = 1e7
+SILICA_MM2_PER_S = Default(0.85)
 BEYOND_ANY_MATERIAL = {"dn_dN_cm3": 1e-15, "sigma_cm2": 1e-11, "dn_dT_per_K": 0.1}
 
 
@@ -111,7 +113,7 @@ class Heating:
 
     waist_um: float
     conductivity_W_per_mK: float
-    diffusivity_mm2_per_s: float = 0.85
+    diffusivity_mm2_per_s: float = SILICA_MM2_PER_S
 
     def __post_init__(self) -> None:
         numbers(

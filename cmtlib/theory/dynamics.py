@@ -103,7 +103,8 @@ def simulate(
     model = complete(model)
     if (time is None) == (time_ps is None):
         raise ValueError("give either time or time_ps")
-    equations = model.equations(frequency(model, omega, wavelength_nm), two_mode)
+    omega = frequency(model, omega, wavelength_nm)
+    equations = model.equations(omega, two_mode)
     unit = 1.0 if time_ps is None else time_unit_ps(model)
     time = _times(finite("time", time if time_ps is None else time_ps) / unit, equations)
     z = _row("start", start, equations.modes, "iufc")
@@ -125,6 +126,8 @@ def simulate(
 
     rtol = number("rtol", rtol, positive)
     varying = callable(left) or callable(right)
+    if varying:
+        model.check_input(omega, drive, time, time[abs(inputs).max(axis=1).argmax()])
     rows = [equations.pack(z, slow)[None]]
     for part in _pieces(time, inputs) if varying else [time]:
         step = np.diff(part).min() if varying else np.inf
@@ -160,27 +163,20 @@ def integrate(
             )
         return change
 
-    def jacobian(t: float, state: Real) -> Real:
-        z, slow = equations.unpack(state)
-        return equations.jacobian(equations.field(np.concatenate([z, drive(t)])), slow)
-
     floor = 1e-60 * scale * equations.gamma.min()
-    # A slow variable is measured against the value that moves a line by its half-width.
-    dark = np.zeros(equations.profile.shape[-1])
-    pull = abs(equations.line_shifts(equations.response.by_slow(dark)[0])) / equations.gamma
-    amplitudes = np.full(equations.modes, scale * (1 + 1j))
-    sizes = equations.pack(amplitudes, 1 / (pull + 1e-3).max(axis=1))
     # LSODA is quick, but its implicit formulas stall on a detuned line. Radau's do not.
-    stiff = (time[-1] - time[0]) * equations.gamma.min() > (STIFF if pull.size else 10 * STIFF)
+    stiff = (time[-1] - time[0]) * equations.gamma.min() > (
+        STIFF if equations.response.names else 10 * STIFF
+    )
     run = solve_ivp(
         rate,
         (time[0], time[-1]),
         state,
         "Radau" if stiff else "LSODA",
         t_eval=time,
-        jac=jacobian,
+        jac=lambda t, state: equations.slope(state, drive(t)),
         rtol=rtol,
-        atol=0.01 * rtol * sizes,
+        atol=0.01 * rtol * equations.sizes(scale),
         max_step=max_step,
         events=until,
     )

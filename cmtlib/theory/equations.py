@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..validate import Complex, Real
+from ..validate import Complex, Indices, Real
+from .fixed_point import fixed_point
 from .response import Response
 
-MAX_ITERATIONS = 80
-CONVERGED = 1e-10  # the relative step at which a steady state is found
 DIVERGED = 1e12  # half-widths: a shift that only a failed iteration reaches
 
 
@@ -77,6 +76,17 @@ class Equations:
         dz = self.linear @ y + 1j * (self.project.reshape(z.size, -1) @ polarisation)
         return self.pack(dz, self.response.rate(light, slow)) if slow.size else dz.view(float)
 
+    def slope(self, state: Real, inputs: ArrayLike) -> Real:
+        """Return the derivative of `rate` by one state."""
+        z, slow = self.unpack(state)
+        return self.jacobian(self.field(np.concatenate([z, inputs])), slow)
+
+    def sizes(self, amplitude: float) -> Real:
+        """Return a scale for each variable: for a slow one, what moves a line by its half-width."""
+        dark = np.zeros(self.profile.shape[-1])
+        pull = abs(self.line_shifts(self.response.by_slow(dark)[0])) / self.gamma
+        return self.pack(np.full(self.modes, amplitude * (1 + 1j)), 1 / (pull + 1e-3).max(axis=1))
+
     def jacobian(self, E: Complex, slow: Real) -> Real:
         """Return the derivative of `rate` by the state, where the field is `E`."""
         light = intensity(E)
@@ -115,22 +125,18 @@ class Equations:
         overlap = (1j * self.overlap[..., :-1] / self.gamma[:, None]).reshape(-1, M * (M + 1))
         wanted = np.zeros((level.size, M + 1, 1))
         wanted[:, -1, 0] = np.sqrt(level) / size
-        y = np.zeros((level.size, M + 2), complex)
-        moving = np.arange(level.size)
+
+        def improved(guess: Real, rows: Indices) -> Real:
+            y = np.pad(np.ascontiguousarray(guess).view(complex), [(0, 0), (0, 1)])
+            full = np.tile(matrix, (rows.size, 1, 1))
+            change = self.response.change(intensity(self.field(y)))
+            full[:, :M] += (change @ overlap).reshape(-1, M, M + 1)
+            full[~(abs(full).max(axis=(1, 2)) < DIVERGED)] = np.nan
+            return np.linalg.solve(full, wanted[rows])[..., 0].view(float)
+
         with np.errstate(all="ignore"):
-            for _ in range(MAX_ITERATIONS):
-                change = self.response.change(intensity(self.field(y[moving])))
-                full = np.tile(matrix, (moving.size, 1, 1))
-                full[:, :M] += (change @ overlap).reshape(-1, M, M + 1)
-                full[~(abs(full).max(axis=(1, 2)) < DIVERGED)] = np.nan
-                new = np.linalg.solve(full, wanted[moving])[..., 0]
-                step = abs(new - y[moving, :-1]).max(axis=1)
-                y[moving, :-1] = new
-                moving = moving[step > CONVERGED * abs(new).max(axis=1)]
-                if not moving.size:
-                    break
-        y[moving] = np.nan
-        return y
+            found = fixed_point(improved, np.zeros((level.size, 2 * (M + 1))))
+        return np.pad(found.view(complex), [(0, 0), (0, 1)])
 
 
 def intensity(E: Complex) -> Real:

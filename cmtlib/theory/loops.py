@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,13 @@ from scipy.optimize import brentq
 
 from ..units import frequency
 from ..validate import Real, whole
-from .dynamics import integrate
-from .model import CompleteModel, Model, complete
+from .model import Model, complete
 from .stability import Stretch, by_stability
 from .steady import Points, sample_curve, top_level
+from .survey import Survey
+from .track import Path, Track, paths
 
-OVERSHOOT = 0.005  # how far past the end of a branch the input is stepped
-PATIENCE = 800  # lifetimes to wait for a landing
+MOST_DOUBLINGS = 8  # of the level, in the search for the branch on which a jump lands
 
 
 class Segment(NamedTuple):
@@ -85,8 +85,7 @@ class Hysteresis:
     def jumps(self) -> list[Jump]:
         """What happens at each end of a stable branch, in order of rising stored energy.
 
-        A model with equations of motion is integrated in time. Any other is taken to land on the
-        nearest stable state in the direction of the sweep, or from a fold with none, against it.
+        `ramp` says which of these a slow rise and fall of the input meets.
         """
         return self._jumps("output")
 
@@ -102,50 +101,56 @@ class Hysteresis:
         return [Jump(at, read(start), end and read(end)) for at, start, end in self._landings]
 
     @cached_property
-    def _landings(self) -> list[tuple[float, float, float | None]]:
-        found = []
-        for i, (below, above) in enumerate(zip(self.segments, self.segments[1:], strict=False)):
-            if "stable" in (kinds := (below.kind, above.kind)) and "beyond" not in kinds:
-                incident, start = float(above.input[0]), float(self.levels[i + 1][0])
-                direction = 1 if below.kind == "stable" else -1
-                found.append(
-                    (incident, start, self._landing(incident, start, direction, "saddle" in kinds))
-                )
-        return found
+    def track(self) -> Track:
+        """The curve, as a ramp of the input follows it."""
+        parts = zip(self.segments, self.levels, self.reflection or self.segments, strict=True)
+        rows = [np.array([on.input, level, on.output, back.output]) for on, level, back in parts]
+        found = paths([segment.kind for segment in self.segments], rows)
+        return Track(complete(self.model), found, omega=self.omega)
 
-    def _landing(self, incident: float, start: float, direction: int, fold: bool) -> float | None:
-        whole_curve = self  # the landing may lie past the end of what was asked for
-        for _ in range(8):
-            last = whole_curve.segments[-1]
-            if last.kind != "saddle" and last.input[-1] > incident:
+    def reaching(self, incident: float) -> "Hysteresis":
+        """Return this curve, traced further if it has not yet risen past an input for good."""
+        loop = self
+        for _ in range(MOST_DOUBLINGS):
+            kind, needed, _ = loop.segments[-1]
+            if kind != "saddle" and needed[-1] > incident:
                 break
-            whole_curve = trace(self.model, self.omega, 2 * whole_curve.levels[-1][-1], 60)
-        targets = whole_curve.stable_levels(incident * (1 + 1e-7 * direction))
-        targets = targets[abs(targets / start - 1) > 1e-4]
-        if not targets.size:
-            return None
-        model = complete(self.model)
-        if model.moves:
-            return _settle(
-                model, self.omega, incident * (1 + OVERSHOOT * direction), start, targets
+            loop = trace(
+                self.model, self.omega, 2 * loop.levels[-1][-1], sum(map(len, self.levels))
             )
-        ahead = targets[direction * (targets - start) > 0]
-        options = targets if fold and not ahead.size else ahead
-        return min(options.tolist(), key=lambda level: abs(level - start), default=None)
+        return loop
+
+    @cached_property
+    def _landings(self) -> list[tuple[float, float, float | None]]:
+        """The input, and the levels before and after. A landing may lie past the curve's end."""
+        ends = [each.input[-1] for each in self.segments[:-1] if np.isfinite(each.input[-1])]
+        whole_curve, found = self.reaching(1.1 * max(ends, default=0)), []
+        for path, direction in product(whole_curve.track.paths, (-1, 1)):
+            at, beyond = path.end(direction)
+            start = path.level_at(at)
+            if (
+                path.kind == "stable"
+                and beyond not in ("beyond", "")
+                and start < self.levels[-1][-1]
+            ):
+                landing = whole_curve.track.leave(path, direction)
+                end = whole_curve._level(landing, at) if isinstance(landing, Path) else None
+                found.append((at, start, end))
+        return found
 
     def stable_levels(self, incident: float) -> Real:
         """Return the levels of the stable states at one input, in rising order."""
+        return np.array([self._level(path, incident) for path in self.track.at(incident)])
 
+    def _level(self, path: Path, incident: float) -> float:
         def excess(level: float) -> float:
             return float(complete(self.model).inputs(self.omega, level)) - incident
 
-        found = []
-        for (kind, needed, _), level in zip(self.segments, self.levels, strict=True):
-            if kind == "stable" and needed[0] < incident < needed[-1]:
-                i = int(np.argmax(needed > incident))
-                low, high = level[max(i - 2, 0)], level[min(i + 1, level.size - 1)]
-                found.append(brentq(excess, low, high, xtol=1e-10 * high))
-        return np.array(found)
+        if not path.knob[0] < incident < path.knob[-1]:
+            return path.level_at(incident)
+        i = int(np.argmax(path.knob > incident))
+        low, high = path.level[max(i - 2, 0)], path.level[min(i + 1, path.level.size - 1)]
+        return brentq(excess, low, high, xtol=1e-10 * high)
 
 
 def hysteresis(
@@ -182,35 +187,42 @@ def hysteresis(
 
 def trace(model: Model, omega: float, top: float, samples: int = 400) -> Hysteresis:
     """Do the work of `hysteresis`, up to the level `top`."""
+    return classify(model, omega, sample_curve(model, omega, top), samples)
+
+
+def classify(model: Model, omega: float, curve: Survey, samples: int) -> Hysteresis:
+    """Cut a surveyed curve into its stable and unstable stretches."""
     whole_model = complete(model)
-    curve = sample_curve(model, omega, top)
     inside = np.isfinite(curve.input)
     with np.errstate(invalid="ignore"):
         slopes = np.where(np.diff(curve.input) >= 0, "stable", "saddle")
     kinds = np.where(inside[1:] & inside[:-1], slopes, "beyond")
     cuts = [0, *np.flatnonzero(kinds[1:] != kinds[:-1]) + 1, kinds.size]
 
-    stretches, judged_by = [], whole_model.judge
-    for first, last in pairwise(cuts):
-        stretch = Stretch(str(kinds[first]), curve.level[first : last + 1])
-        parts = None
-        if stretch.kind == "stable" and judged_by:
-            parts = by_stability(whole_model, omega, stretch.level)
-            judged_by = judged_by if parts else ""
-        stretches += parts or [stretch]
+    stretches = [Stretch(str(kinds[a]), curve.level[a : b + 1]) for a, b in pairwise(cuts)]
+    judged = by_stability(whole_model, omega, stretches) if whole_model.judge else None
+    stretches = judged or stretches
     stretches[0].level[0] = 0
 
     at, maxima = curve.folds()
-    folds = Points(curve.input[at], whole_model.outputs(omega, curve.level[at]))
     directions = tuple("up" if maximum else "down" for maximum in maxima)
-    bare = Hysteresis(model, omega, folds, [], directions, judged_by=judged_by)
+    bare = Hysteresis(model, omega, Points(np.empty(0), np.empty(0)), [], directions)
     loop = _drawn(bare, stretches, samples)
+    ends = np.searchsorted([level[-1] for level in loop.levels], curve.level[at])
     oscillations = tuple(
         Oscillation(float(segment.input[0]), float(segment.input[-1]), stretch.beat)
         for stretch, segment in zip(stretches, loop.segments, strict=True)
         if stretch.kind == "oscillatory"
     )
-    return replace(loop, oscillations=oscillations, fold_levels=curve.level[at])
+    return replace(
+        loop,
+        turning_points=Points(
+            curve.input[at], np.array([loop.segments[i].output[-1] for i in ends])
+        ),
+        oscillations=oscillations,
+        judged_by=whole_model.judge if judged else "",
+        fold_levels=curve.level[at],
+    )
 
 
 def _drawn(loop: Hysteresis, stretches: list[Stretch], samples: int) -> Hysteresis:
@@ -229,23 +241,3 @@ def _drawn(loop: Hysteresis, stretches: list[Stretch], samples: int) -> Hysteres
 
     reflection = None if found.reflected is None else segments(found.reflected)
     return replace(loop, segments=segments(found.output), reflection=reflection, levels=levels)
-
-
-def _settle(
-    model: CompleteModel, omega: float, incident: float, start: float, targets: Real
-) -> float | None:
-    """Drive the state at the level `start` with `incident`; return the target where it ends."""
-    equations = model.equations(omega)
-    state, goals = equations.settled(model.state(omega, start)), model.state(omega, targets)[:, :-2]
-    inputs, time = np.array([np.sqrt(incident), 0]), np.array([0, 20 * equations.slowest])
-    for _ in range(PATIENCE // 20):
-        state, before = (
-            integrate(equations, lambda _: inputs, time, state, inputs[0], 1e-6).y[:, -1],
-            state,
-        )
-        z, earlier = equations.unpack(state)[0], equations.unpack(before)[0]
-        distance = np.linalg.norm(goals - z, axis=1) / np.linalg.norm(goals, axis=1)
-        at_rest = np.linalg.norm(z - earlier) < 1e-4 * np.linalg.norm(z)
-        if distance.min() < (0.3 if at_rest else 0.03):
-            return float(targets[distance.argmin()])
-    return None

@@ -7,6 +7,7 @@ With the local intensity I = n∣E∣², Δε is 2n times::
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -47,13 +48,13 @@ class Matter:
 
     def response(self, pools: Sequence[Pool] = (), time_unit_ps: float = 1.0) -> Response:
         """Return the law of this matter, with a slow variable for each pool."""
-        n, extra_index = self.index.real, self.extra_index
+        n = self.index.real
         wavenumber = 2e7 * np.pi / self.wavelength_nm  # in 1/cm
         strength: ArrayLike = self.n2_cm2_per_MW
         if np.any(self.beta_cm_per_GW):
             strength = self.n2_cm2_per_MW + 0.5e-3j * self.beta_cm_per_GW / wavenumber
         kerr = kerr_coefficient(n**2 * strength)
-        extra = (lambda light: 2 * n * extra_index(n * light)) if extra_index else None
+        extra = partial(_as_permittivity, self.extra_index, n) if self.extra_index else None
         if not pools:
             return Response.instant(kerr, extra)
 
@@ -82,6 +83,10 @@ class Matter:
             reabsorbed=source * heat,
             extra=extra,
         )
+
+
+def _as_permittivity(extra_index: Term, n: Real, light: Real) -> Complex:
+    return 2 * n * extra_index(n * light)
 
 
 def kerr_coefficient(nonlinearity: Complex) -> Complex:

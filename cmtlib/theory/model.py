@@ -5,6 +5,7 @@ that rises with the stored energy, and `states` gives the input, output and refl
 level is often the output, but nothing relies on that.
 """
 
+from collections.abc import Callable
 from inspect import signature
 from typing import Any, NamedTuple, Protocol
 
@@ -17,6 +18,7 @@ from .equations import Equations, intensity
 from .survey import crossings, far_past
 
 OPAQUE = 1e-30  # the transmission in weak light, below which nothing is said to get through
+SILENT = "this model does not say what it reflects; give it a method `states`"
 FAINT = 1e-100  # a level too weak to change anything
 
 
@@ -75,6 +77,11 @@ class CompleteModel:
         return False
 
     @property
+    def fragile(self) -> bool:
+        """Whether several states may share a level. The curve then ends where it first breaks."""
+        return False
+
+    @property
     def judge(self) -> str:
         """What judges its stability; empty if nothing can."""
         return "the coupled-mode equations" if self.moves else ""
@@ -90,6 +97,15 @@ class CompleteModel:
     def state(self, omega: float, level: ArrayLike) -> Complex:
         """Return (amplitudes, u₊, v₊) of the steady states at these levels."""
         raise ValueError("this model has no equations of motion; for a stack, use pole_model")
+
+    def dynamics(self, omega: float) -> "CompleteModel | None":
+        """Return the model whose equations of motion say where this one's jumps land, if any."""
+        return self if self.moves else None
+
+    def check_input(
+        self, omega: float, drive: Callable[[float], ArrayLike], time: Real, peak: float
+    ) -> None:
+        """Warn if the equations do not hold for an input in time, which is strongest at `peak`."""
 
     def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
         """Return the exponents at a row of levels. `quick` allows rough ones, if they decay."""
@@ -192,3 +208,6 @@ class _Adapter(CompleteModel):
 
     def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
         return getattr(self._model, "exponents", super().exponents)(omega, level, quick)
+
+    def dynamics(self, omega: float) -> CompleteModel | None:
+        return getattr(self._model, "dynamics", super().dynamics)(omega)

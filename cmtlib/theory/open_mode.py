@@ -177,4 +177,9 @@ class OpenCavity(SingleCavity):
     def _shifts(self) -> tuple[Real, Complex]:
         """Energies over every scale that a cavity can have, and the `shift` at each."""
         energy = np.geomspace(1e-25, 1e25, 2000) / self.gamma
-        return energy, self.shift(energy)
+        with np.errstate(all="ignore"):
+            shift = self.shift(energy)
+            # Once an effect has saturated, whatever follows is round-off.
+            spent = (abs(np.diff(shift)) < 1e-7 * abs(shift[1:])) & (abs(shift[1:]) > 1e-3)
+        count = spent.argmax() + 1 if spent.any() else energy.size
+        return energy[:count], shift[:count]

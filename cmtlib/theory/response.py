@@ -6,7 +6,7 @@ at the medium's points, along the last axis.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -76,19 +76,13 @@ class Response:
     @classmethod
     def joined(cls, parts: Sequence["Response"]) -> "Response":
         """Return several media, side by side."""
-
-        def extra(light: Real) -> Complex:
-            ends = np.cumsum([part.kerr.size for part in parts])
-            pairs = zip(parts, np.split(light, ends[:-1], axis=-1), strict=True)
-            return np.concatenate([part._extra(own) + 0 * own for part, own in pairs], axis=-1)
-
         blocks = "pull", "one_photon", "two_photon", "reabsorbed"
         return cls(
             kerr=np.concatenate([part.kerr for part in parts]),
             names=tuple(name for part in parts for name in part.names),
             lifetime=np.concatenate([part.lifetime for part in parts]),
             **{name: block_diag(*(getattr(part, name) for part in parts)) for name in blocks},
-            extra=extra if any(part.extra for part in parts) else None,
+            extra=partial(_side_by_side, parts) if any(part.extra for part in parts) else None,
         )
 
     def on_mode(self, light: Real, weight: Complex) -> tuple[complex, list[Slow], Term | None]:
@@ -98,15 +92,20 @@ class Response:
             light: At each point, for a unit of stored energy.
             weight: How far a unit of Δε at each point lowers the line.
         """
-
-        def extra(energy: Real) -> Complex:
-            return self._extra(energy * light) @ weight[:, None]
-
         # Wherever the added loss lies, it heats the medium as any other loss of the mode does.
         reabsorbed = light @ self.reabsorbed / (weight.real.sum() or 1)
         sources = light @ self.one_photon, light**2 @ self.two_photon, reabsorbed
         slow = list(map(Slow, self.names, self.lifetime, self.pull @ weight, *sources))
-        return complex(self.kerr * light @ weight), slow, extra if self.extra else None
+        extra = partial(_projected, self.extra, light, weight) if self.extra else None
+        return complex(self.kerr * light @ weight), slow, extra
+
+    def quickened(self, longest: Real) -> "Response":
+        """Return the medium with its lifetimes cut to `longest`, and the same steady states."""
+        factor = np.maximum(self.lifetime / longest, 1)
+        sources = self.one_photon * factor, self.two_photon * factor, self.reabsorbed * factor
+        return Response(
+            self.kerr, self.names, self.lifetime / factor, self.pull, *sources, self.extra
+        )
 
     def change(self, light: Real, slow: Real | None = None) -> Complex:
         """Return Δε. Without `slow`, those variables have come to rest under the light."""
@@ -172,3 +171,13 @@ class Response:
         fed = np.flatnonzero(self.reabsorbed.any(axis=0))
         source = self.reabsorbed[:, fed] * self.lifetime[fed]
         return fed, self.pull.imag.T[:, :, None] * source[:, None, :]
+
+
+def _side_by_side(parts: Sequence[Response], light: Real) -> Complex:
+    ends = np.cumsum([part.kerr.size for part in parts])
+    pairs = zip(parts, np.split(light, ends[:-1], axis=-1), strict=True)
+    return np.concatenate([part._extra(own) + 0 * own for part, own in pairs], axis=-1)
+
+
+def _projected(term: Term, light: Real, weight: Complex, energy: Real) -> Complex:
+    return term(energy * light) @ weight[:, None]

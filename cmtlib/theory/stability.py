@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
+from scipy.optimize.elementwise import find_root
 
 from ..units import frequencies
-from ..validate import Complex, Real, common_shape, nonnegative
+from ..validate import Complex, Mask, Real, common_shape, nonnegative
 from .model import CompleteModel, Model, complete
 
 ROUND_OFF = 1e-9  # of an exponent's size: slower growth than this is none
 FEWEST_TESTS, MOST_TESTS = 24, 96  # states whose stability is tested on each rising stretch
+ONSET = 1e-5  # the relative accuracy of the level at which an oscillation sets in
 CLOSER_TESTS = 10  # more of them, wherever the growth rate has a hump just below zero
 
 
@@ -48,17 +49,10 @@ def eigenvalues(
     """
     model = complete(model)
     omega, output = frequencies(model, omega, wavelength_nm), nonnegative("output", output)
-    shape = common_shape(omega=omega, output=output)
+    common_shape(omega=omega, output=output)
     if not model.judge:
         raise ValueError("this model has no dynamics, so it cannot judge stability")
-    level = model.at_output(omega, output)[0]
-    omega, level = (np.broadcast_to(each, shape).ravel() for each in (omega, level))
-    rows: dict[int, Complex] = {}
-    for drive in np.unique(omega):
-        at = np.flatnonzero(omega == drive)
-        rows.update(zip(at, model.exponents(float(drive), level[at]), strict=True))
-    count = min((row.size for row in rows.values()), default=0)
-    found = np.array([rows[i][:count] for i in range(level.size)]).reshape(*shape, count)
+    found = _exponents(model, omega, model.at_output(omega, output)[0])
     if np.isnan(found).any():
         raise ValueError(f"an output of {output.max():g} is beyond the range of the model")
     return found
@@ -86,7 +80,32 @@ def classify(
     >>> classify(Cavity(1.0, 1e-3, 1.0), 0.997, [0.5, 2.0, 3.5]).tolist()
     ['stable', 'saddle', 'stable']
     """
-    exponents = eigenvalues(model, omega, output, wavelength_nm=wavelength_nm)
+    return _kinds(eigenvalues(model, omega, output, wavelength_nm=wavelength_nm))
+
+
+def kinds_of(model: CompleteModel, omega: Real, level: Real) -> NDArray[np.str_]:
+    """Do the work of `classify`, for states that are given by their levels.
+
+    For a model that cannot judge, a state is taken to be stable where its curve rises.
+    """
+    if model.judge:
+        return _kinds(_exponents(model, omega, level))
+    rises = model.inputs(omega, level * (1 + 1e-7)) > model.inputs(omega, level)
+    return np.where(rises, "stable", "saddle")
+
+
+def _exponents(model: CompleteModel, omega: Real, level: Real) -> Complex:
+    shape = np.broadcast(omega, level).shape
+    omega, level = (np.broadcast_to(each, shape).ravel() for each in (omega, level))
+    rows: dict[int, Complex] = {}
+    for drive in np.unique(omega):
+        at = np.flatnonzero(omega == drive)
+        rows.update(zip(at, model.exponents(float(drive), level[at]), strict=True))
+    count = min((row.size for row in rows.values()), default=0)
+    return np.array([rows[i][:count] for i in range(level.size)]).reshape(*shape, count)
+
+
+def _kinds(exponents: Complex) -> NDArray[np.str_]:
     count = (growth(exponents) > 0).sum(axis=-1)
     return np.where(count % 2, "saddle", np.where(count, "oscillatory", "stable"))
 
@@ -96,40 +115,59 @@ def growth(exponent: Complex) -> Real:
     return exponent.real - ROUND_OFF * abs(exponent)
 
 
-def by_stability(model: CompleteModel, omega: float, level: Real) -> list[Stretch] | None:
-    """Cut a rising stretch where it starts or stops oscillating; None if that cannot be told."""
+def by_stability(model: CompleteModel, omega: float, curve: list[Stretch]) -> list[Stretch] | None:
+    """Cut the rising stretches where they start or stop oscillating; None if that is unknown."""
 
-    def deciding(at: ArrayLike) -> Complex:
+    def deciding(level: Real) -> Complex:
         """On a rising stretch an even number of exponents grow, so the second of them decides."""
-        return model.exponents(omega, np.atleast_1d(at), True)[:, 1:2].ravel()
+        return model.exponents(omega, level.ravel(), True)[:, 1:2].ravel()
 
-    # At a fold one exponent is zero, so the tests stay just inside the ends.
-    count = int(np.clip(2 * level.size, FEWEST_TESTS, MOST_TESTS))
-    places = np.linspace(0, level.size - 1, count).clip(1e-3, level.size - 1 - 1e-3)
-    tested = np.interp(places, np.arange(level.size), level)
-    exponents = deciding(tested)
-    if not exponents.size or np.isnan(exponents).any():
+    def neighbours(gap: int) -> Mask:
+        """Say which tests are on the same stretch as the one `gap` further on."""
+        owner = np.searchsorted([level[-1] for level in rising], tested)
+        return owner[:-gap] == owner[gap:]
+
+    rising = [stretch.level for stretch in curve if stretch.kind == "stable"]
+    tested = np.concatenate([np.empty(0), *map(_levels_to_test, rising)])
+    exponents = deciding(tested) if rising else np.empty(0, complex)
+    if not exponents.size or np.isnan(exponents).all():
         return None
+    tested, exponents = tested[np.isfinite(exponents)], exponents[np.isfinite(exponents)]
 
     # The growth rate may cross zero between two tests, if its hump is sharp and nearly there.
     rate = growth(exponents)
     before, middle, after = rate[:-2], rate[1:-1], rate[2:]
-    is_hump = (middle > before) & (middle > after)
+    is_hump = neighbours(2) & (middle > before) & (middle > after)
     humps = np.flatnonzero(is_hump & (middle < 0) & (middle > before - 2 * middle + after))
     if humps.size:
         closer = np.linspace(tested[humps], tested[humps + 2], CLOSER_TESTS + 2)[1:-1].ravel()
         tested, order = np.unique(np.append(tested, closer), return_index=True)
         exponents = np.append(exponents, deciding(closer))[order]
 
-    unstable = growth(exponents) > 0
-    onsets = [
-        brentq(lambda at: growth(deciding(at))[0], *tested[i : i + 2], xtol=1e-6 * tested[i + 1])
-        for i in np.flatnonzero(np.diff(unstable))
-    ]
-    beats = abs((deciding(onsets) if onsets else exponents[[exponents.real.argmax()]]).imag)
-    kinds = ("oscillatory", "stable") if unstable[0] else ("stable", "oscillatory")
+    changes = np.flatnonzero(neighbours(1) & np.diff(growth(exponents) > 0))
+    onsets = np.empty(0)
+    if changes.size:
+        bracket, tolerances = (tested[changes], tested[changes + 1]), {"xrtol": ONSET}
+        onsets = find_root(lambda at: growth(deciding(at)), bracket, tolerances=tolerances).x
+        onsets = np.where(np.isfinite(onsets), onsets, np.mean(bracket, axis=0))
+    beats = dict(zip(onsets, abs(deciding(onsets).imag) if changes.size else (), strict=True))
+
     stretches = []
-    for i, (low, high) in enumerate(pairwise([level[0], *onsets, level[-1]])):
-        own = np.array([low, *level[(level > low) & (level < high)], high])
-        stretches.append(Stretch(kinds[i % 2], own, float(beats[max(i - 1, 0)])))
+    for kind, level, _ in curve:
+        own = onsets[(onsets > level[0]) & (onsets < level[-1])]
+        for low, high in pairwise([level[0], *own, level[-1]]):
+            part = np.array([low, *level[(level > low) & (level < high)], high])
+            met = exponents[(tested >= low) & (tested <= high)]
+            if (growth(met) > 0).any():
+                beat = beats.get(low) or beats.get(high) or abs(met[growth(met) > 0].imag).max()
+                stretches.append(Stretch("oscillatory", part, float(beat)))
+            else:
+                stretches.append(Stretch(kind, part))
     return stretches
+
+
+def _levels_to_test(level: Real) -> Real:
+    """At a fold one exponent is zero, so the tests stay just inside the ends of a stretch."""
+    count = int(np.clip(2 * level.size, FEWEST_TESTS, MOST_TESTS))
+    places = np.linspace(0, level.size - 1, count).clip(1e-3, level.size - 1 - 1e-3)
+    return np.interp(places, np.arange(level.size), level)

@@ -20,11 +20,15 @@ class Points(NamedTuple):
     output: Real
 
 
-class Branch(NamedTuple):
-    """One connected curve of steady states at a fixed input; `output` is in MW/cm²."""
-
+class _Pair(NamedTuple):
     omega: Real
     output: Real
+
+
+class Branch(_Pair):
+    """One connected curve of steady states at a fixed input: `omega`, and `output` in MW/cm²."""
+
+    level: Real | None = None  #: of each state, if `nonlinear_spectrum` made the curve
 
 
 def turning_points(
@@ -116,22 +120,34 @@ def nonlinear_spectrum(
     model = complete(model)
     omegas = np.linspace(*band(model, between, between_nm), whole("points", points, 2, 100_000))
     incident = number("incident", incident, positive)
+    curves = spectrum_levels(
+        model, omegas, incident, whole("refinements", refinements, 0, 12), samples
+    )
+    branches = [Branch(omega, model.outputs(omega, level)) for omega, level in curves]
+    for branch, (_, level) in zip(branches, curves, strict=True):
+        branch.level = level
+    return branches
+
+
+def spectrum_levels(
+    model: CompleteModel, omegas: Real, incident: float, refinements: int, samples: int = 200
+) -> list[Real]:
+    """Do the work of `nonlinear_spectrum`. Each curve is a row of frequencies and one of levels."""
     columns = dict(zip(omegas, levels(model, omegas, incident, samples), strict=True))
-    for _ in range(whole("refinements", refinements, 0, 12)):
+    for _ in range(refinements):
         folds = np.flatnonzero(np.diff([columns[omega].size for omega in omegas]))
         near = np.unique((folds[:, None] + [-1, 0, 1]).clip(0, omegas.size - 2))
         new = (omegas[near, None] + np.diff(omegas)[near, None] * [0.25, 0.5, 0.75]).ravel()
         if new.size:
             columns.update(zip(new, levels(model, new, incident, samples), strict=True))
             omegas = np.sort(list(columns))
-    curves = _connect([(omega, columns[omega]) for omega in omegas])
-    return [Branch(omega, model.outputs(omega, level)) for omega, level in curves]
+    return _connect([(omega, columns[omega]) for omega in omegas])
 
 
 def sample_curve(model: Model, omega: float, top: float, samples: int = 400) -> Survey:
     """Survey the input at one frequency, up to the level `top`."""
-    signal = complete(model).inputs
-    return sample(signal, np.array([omega]), np.array([top]), pieces=_pieces(samples))
+    model, omegas, tops = complete(model), np.array([omega]), np.array([top])
+    return sample(model.inputs, omegas, tops, pieces=_pieces(samples), fragile=model.fragile)
 
 
 def top_level(
@@ -147,17 +163,30 @@ def top_level(
 
 def levels(model: CompleteModel, omegas: Real, incident: float, samples: int = 400) -> list[Real]:
     """Return the levels of all states at each frequency, for one input."""
-    tops = np.full(omegas.size, incident * (1 + 1e-6))  # a passive model puts out at most its input
-    if not model.states(omegas, tops).have_output(tops):
-        tops = far_past(model.inputs, omegas, incident)
-    found = crossings(model.inputs, omegas, incident, tops, _pieces(samples))
+    tops = _tops(model, omegas, incident)
+    found = crossings(model.inputs, omegas, incident, tops, _pieces(samples), model.fragile)
     for omega, each in zip(omegas, found, strict=True):
         if each.size % 2 == 0 or np.isnan(each).any():  # the curve left the range below this input
             raise ValueError(
                 f"an input of {incident:g} at omega = {omega:g} is beyond the range in which the "
-                "Kerr model holds"
+                "model holds, or in which its solver converges"
             )
     return found
+
+
+def level_past(model: CompleteModel, omega: float, incident: float) -> float:
+    """Return a level a little past the last state at this input, or past the model's range."""
+    omegas = np.array([omega])
+    tops = _tops(model, omegas, incident)
+    _, level, needed = sample(model.inputs, omegas, tops, ceiling=incident, fragile=model.fragile)
+    return 1.05 * float(level[min(np.flatnonzero(needed <= incident)[-1] + 1, level.size - 1)])
+
+
+def _tops(model: CompleteModel, omegas: Real, incident: float) -> Real:
+    tops = np.full(omegas.size, incident * (1 + 1e-6))  # a passive model puts out at most its input
+    if model.states(omegas, tops).have_output(tops):
+        return tops
+    return far_past(model.inputs, omegas, incident)
 
 
 def _pieces(samples: int) -> int:

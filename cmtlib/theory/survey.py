@@ -20,6 +20,7 @@ ACCURACY = 1e-6  # of a fit, relative to the panel's lowest value
 NOISY_ACCURACY = 1e-3  # the same, where round-off in the model stops the series from falling
 DEEPEST_DIP = 3e-3  # of the panel's highest value; a deeper dip may hide a narrower one
 NARROWEST, NARROWEST_AT_EDGE = 1e-7, 1e-2  # relative widths, within and at the end of the range
+STEP = 0.05  # of the value, between two samples of such a panel at the end of the range
 FAINTEST = 1e-40  # of a panel's top: the level that stands for zero
 FAR = 1e7  # a curve that has risen so many times above a value does not come back to it
 
@@ -50,12 +51,22 @@ class Survey(NamedTuple):
 
 
 def sample(
-    signal: Signal, omegas: Real, tops: Real, *, pieces: int = 1, ceiling: float = np.inf
+    signal: Signal,
+    omegas: Real,
+    tops: Real,
+    *,
+    pieces: int = 1,
+    ceiling: float = np.inf,
+    fragile: bool = False,
 ) -> Survey:
-    """Sample each frequency's curve up to its level in `tops`, for values up to `ceiling`."""
+    """Sample each frequency's curve up to its level in `tops`, for values up to `ceiling`.
+
+    A `fragile` curve is infinite from its first gap or step on, since what follows may belong to
+    another branch.
+    """
     row = np.repeat(np.arange(omegas.size), pieces)
     edges = np.outer(tops, np.linspace(0, 1, pieces + 1) ** 2)
-    spent = np.zeros(omegas.size)
+    spent, breaks = np.zeros(omegas.size), np.full(omegas.size, np.inf)
     samples, turns = [], []
     for rounds_left in range(MAX_ROUNDS, 0, -1):
         low, high = edges[:, :-1].ravel(), edges[:, 1:].ravel()
@@ -64,6 +75,11 @@ def sample(
         values = signal(_drive(omegas, row[:, None]), level)
         series, done = _fit(level, values, ceiling)
         spent += np.bincount(row, minlength=omegas.size)
+        if fragile:
+            np.minimum.at(breaks, row, _first_break(level, values))
+            done |= (low >= breaks[row]) | (
+                (high >= breaks[row]) & (high < low * (1 + NARROWEST_AT_EDGE))
+            )
         stop = done | (spent[row] > MAX_PANELS) | (rounds_left == 1)
         samples.append((row[stop].repeat(_NODES.size), level[stop].ravel(), values[stop].ravel()))
         panel, turn = _turns(series[done], low[done], high[done])
@@ -80,14 +96,15 @@ def sample(
     order = np.lexsort((level, row))
     apart = np.diff(level[order], prepend=-1) > 1e-9 * level[order]  # panels share their ends
     order = order[apart | (np.diff(row[order], prepend=-1) > 0)]
+    values[level >= breaks[row]] = np.inf
     return Survey(row[order], level[order], values[order])
 
 
 def crossings(
-    signal: Signal, omegas: Real, value: float, tops: Real, pieces: int = 1
+    signal: Signal, omegas: Real, value: float, tops: Real, pieces: int = 1, fragile: bool = False
 ) -> list[Real]:
     """Return each frequency's levels at which the signal is `value`: at most one between folds."""
-    row, level, values = sample(signal, omegas, tops, pieces=pieces, ceiling=value)
+    row, level, values = sample(signal, omegas, tops, pieces=pieces, ceiling=value, fragile=fragile)
     above, inside = values > value, np.isfinite(values)
     at = np.flatnonzero(np.diff(above) & (np.diff(row) == 0) & inside[1:] & inside[:-1])
 
@@ -132,6 +149,16 @@ def _fit(level: Real, values: Real, ceiling: float) -> tuple[Real, Mask]:
     out_of_range = ~inside.any(axis=1) & ~starts_at_zero
     done = fitted | above_ceiling | too_narrow | out_of_range
     return np.where(fitted[:, None], series, 0), done
+
+
+def _first_break(level: Real, values: Real) -> Real:
+    """Return the lowest level in each panel that is out of range, or lies just past a step."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.log(values), prepend=np.log(values[:, :1]))
+        is_step = (abs(steps) > STEP) & (np.ptp(level, axis=1) < NARROWEST_AT_EDGE * level[:, 0])[
+            :, None
+        ]
+    return level.min(axis=1, where=is_step | np.isinf(values), initial=np.inf)
 
 
 def _turns(series: Real, low: Real, high: Real) -> tuple[Indices, Real]:

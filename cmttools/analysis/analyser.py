@@ -1,6 +1,7 @@
 """Everything about one stack at once: its resonances, and its switching from both sides."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,18 +13,20 @@ from cmtlib.films.medium import is_mirror
 from cmtlib.films.profiles import pole_cavity
 from cmtlib.films.resonance import core, describe
 from cmtlib.films.stack import Heating, Stack
-from cmtlib.validate import Complex, instance, interval, number, positive
+from cmtlib.validate import Complex, Default, instance, interval, number
 
 from ..files.stacks import read_stack
 from . import trust
 from .beam import beam_peak
 from .films import linear_outside, thin_part
+from .limits import check_options
 from .lines import best_pole, default_omega, poles_within
 from .pulses import with_pulse
 from .ranges import Range, check_wavelength, likely_range_nm
 from .result import Analysis, Remarks
 from .switching import with_switching
 from .tuning import tuned_to_drive
+from .words import figure, wavelength
 
 FAINT_PEAK = 1e-3  # a line that transmits less is read in reflection
 
@@ -41,6 +44,7 @@ def analyse(
     diffusivity_mm2_per_s: float | None = None,
     pulse_ps: float | None = None,
     peak: float | None = None,
+    ramp_to: float | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Analysis:
     """Find a stack's resonances, and the inputs at which it switches.
@@ -57,6 +61,7 @@ def analyse(
         diffusivity_mm2_per_s: Its diffusivity, which sets the time scale; by default 0.85.
         pulse_ps: The full width at half maximum of a Gaussian pulse's intensity.
         peak: That pulse's peak, in MW/cm².
+        ramp_to: The top of the slow ramp of the input; by default just past the first threshold.
         progress: Is told the name of each stage, as it begins.
 
     >>> from cmtlib import from_formula
@@ -68,10 +73,12 @@ def analyse(
     if (pulse_ps is None) != (peak is None):
         missing = "length (--pulse-ps)" if pulse_ps is None else "peak (--peak)"
         raise ValueError(f"a pulse needs its {missing} too")
-    given = {"pulse_ps": pulse_ps, "peak": peak, "waist_um": waist_um, "drive_nm": drive_nm}
-    for name, value in given.items():
-        if value is not None:
-            number(name, value, positive)
+    check_options(
+        drive_nm=drive_nm, waist_um=waist_um, pulse_ps=pulse_ps, peak=peak, ramp_to=ramp_to
+    )
+    check_options(
+        conductivity_W_per_mK=conductivity_W_per_mK, diffusivity_mm2_per_s=diffusivity_mm2_per_s
+    )
     stack = replace(stack, polarisation=polarisation or stack.polarisation)
     if angle_deg is not None:
         stack = stack.tilted(angle_deg)
@@ -90,15 +97,24 @@ def analyse(
         if tuned and between_nm and drive_nm and not between_nm[0] < drive_nm < between_nm[1]:
             between_nm = None
     progress("finding the resonances")
-    waist_um = stack.heating.waist_um if stack.heating else waist_um
-    result = replace(
-        linear_analysis(stack, between_nm, drive_nm, remarks), tuned=tuned, waist_um=waist_um
-    )
+    result = linear_analysis(stack, between_nm, drive_nm, remarks)
+    inputs = {
+        "drive_nm": drive_nm or Default(result.drive_nm),
+        "angle_deg": stack.angle_deg if angle_deg is not None or stack.angle_deg else Default(0),
+        "waist_um": waist_um,
+        **(vars(stack.heating) if stack.heating else {}),
+        "pulse_ps": pulse_ps,
+        "peak": peak,
+        "ramp_to": ramp_to,
+    }
+    waist_um = inputs["waist_um"]
+    used = {name: number(name, value) for name, value in inputs.items() if value is not None}
+    result = replace(result, tuned=tuned, waist_um=waist_um, inputs=used)
     if result.nearest:
         progress("tracing the loops")
         result = with_switching(result, remarks)
     if result.line and waist_um:
-        peaks = beam_peak(stack, result.line_omega, waist_um, result.in_reflection)
+        peaks = beam_peak(stack, result.line, waist_um, result.in_reflection)
         result = replace(result, beam_peak=peaks)
     if pulse_ps and peak:
         progress("sending the pulse")
@@ -144,6 +160,7 @@ def linear_analysis(
     lines = describe(stack, poles) if poles.size else []
     if not lines:
         remarks.note("There is no resonance between {:g} and {:g} nm.".format(*between_nm))
+        _point_to_the_line(stack, between_nm, remarks)
     elif drive_nm is None:
         drive_nm = _default_drive_nm(stack, between_nm, poles)
         remarks.note(
@@ -164,6 +181,17 @@ def linear_analysis(
         nearest,
         in_reflection=is_faint or is_mirror(stack, omega),
     )
+
+
+def _point_to_the_line(stack: Stack, between_nm: Range, remarks: Remarks) -> None:
+    with suppress(ValueError):  # that line may be too narrow to resolve
+        poles = poles_within(stack, likely_range_nm(stack, float(np.mean(between_nm))))
+        if poles.size:
+            line = describe(stack, np.array([best_pole(stack, poles)]))[0]
+            remarks.warn(
+                f"The range misses the line at {wavelength(line.wavelength_nm, line.Q)} nm, with "
+                f"Q = {figure(line.Q)}. Widen the range, or leave it out."
+            )
 
 
 def _default_drive_nm(stack: Stack, between_nm: Range, poles: Complex) -> float:

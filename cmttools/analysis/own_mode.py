@@ -5,40 +5,45 @@ from pathlib import Path
 
 import numpy as np
 
-from cmtlib.theory.loops import trace
 from cmtlib.theory.open_mode import OpenCavity
-from cmtlib.validate import instance, number, positive
+from cmtlib.validate import Default, Real, instance
 
 from ..files.modes import read_mode
 from ..modes.solver_mode import SolverMode
 from . import trust
+from .curve import follow, switching_of
 from .effects import effects
+from .limits import check_options
 from .lines import default_omega
 from .result import ModeAnalysis, Remarks, Switching
 from .switching import why_not
 
 
-def analyse_mode(mode: SolverMode | str | Path, drive_nm: float | None = None) -> ModeAnalysis:
+def analyse_mode(
+    mode: SolverMode | str | Path, drive_nm: float | None = None, *, ramp_to: float | None = None
+) -> ModeAnalysis:
     """Find the powers at which a mode switches, as `cmtlib mode` does.
 
     Args:
         mode: The mode, or a file for `read_mode`.
         drive_nm: The laser; by default on the bistable side of the line.
+        ramp_to: The top of the ramp of the input, in mW; by default just past the first threshold.
     """
+    check_options(drive_nm=drive_nm, ramp_to=ramp_to)
     remarks = Remarks()
     with remarks.listening():
         mode = read_mode(mode) if isinstance(mode, str | Path) else mode
     instance("mode", mode, SolverMode)
     cavity = mode.cavity()
     if drive_nm is None:
-        drive_nm = mode.wavelength_nm / default_omega(cavity)
+        drive_nm = Default(mode.wavelength_nm / default_omega(cavity))
         remarks.note("No drive was given, so it is set on the bistable side of the line.")
-    omega = mode.wavelength_nm / number("drive_nm", drive_nm, positive)
+    omega = mode.wavelength_nm / drive_nm
     if not 0.499 < omega <= 2:
         raise ValueError(
             f"the drive, {drive_nm:g} nm, is nowhere near the line at {mode.wavelength_nm:g} nm"
         )
-    side = _switching(mode, cavity, omega)
+    side = _switching(mode, cavity, omega, ramp_to)
     if not side.loop:
         remarks.note("There is no bistability, as nothing moves the line.")
     elif not side.directions:
@@ -53,24 +58,32 @@ def analyse_mode(mode: SolverMode | str | Path, drive_nm: float | None = None) -
         switching_mW=side.cmt,
         loop=side.loop,
         forward=side,
+        inputs={"drive_nm": drive_nm, **mode.inputs} | ({"ramp_to": ramp_to} if ramp_to else {}),
     )
     trust.judge_mode(result, remarks)
     return replace(result, notes=remarks.notes, warnings=remarks.warnings)
 
 
-def _switching(mode: SolverMode, cavity: OpenCavity, omega: float) -> Switching:
+def _switching(
+    mode: SolverMode, cavity: OpenCavity, omega: float, ramp_to: float | None
+) -> Switching:
+    def index_change(level: Real) -> Real:
+        """The line has moved so far, so somewhere the index has changed by this at least."""
+        return abs(cavity.shift(level / cavity.level(1))) * cavity.gamma * mode.highest_index
+
     top = cavity.level(cavity.energy_past(omega))
     if np.isinf(top):
         return Switching()
-    loop = trace(cavity, omega, top)
-    folds = tuple(loop.turning_points.input.tolist())
-    side = Switching(cmt=folds, directions=loop.directions, cmt_top=top).with_loop(loop)
-    if not folds:
+    loop = follow(cavity, omega, top, index_change)
+    side = switching_of(loop, cavity, ramp_to, cavity.opaque(omega))
+    if not loop.directions:
         return side
-    energy = loop.fold_levels[:, None] / cavity.level(1)
+    energy, changes = loop.fold_levels[:, None] / cavity.level(1), index_change(loop.fold_levels)
     return replace(
         side,
-        # The line has come to the drive, so somewhere the index has changed by this at least.
-        index_change=abs(1 - omega) * float(np.sqrt(np.max(mode.permittivity.real))),
+        cmt=tuple(loop.turning_points.input.tolist()),
+        directions=loop.directions,
+        index_change=float(changes.max()),
+        index_changes=tuple(changes.tolist()),
         effects=effects(cavity.response, energy, cavity.response.settled(energy), np.ones(1)),
     )

@@ -1,27 +1,30 @@
 """Gaussian pulses through any coupled-mode model."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cmtlib.films.linear import spectrum
-from cmtlib.films.medium import is_mirror, mesh
+from cmtlib.films.medium import mesh
 from cmtlib.films.poles import PoleModel
+from cmtlib.films.profiles import pole_cavity
 from cmtlib.theory.dynamics import integrate, simulate
 from cmtlib.theory.equations import Equations, intensity
-from cmtlib.theory.model import Model, complete
+from cmtlib.theory.model import CompleteModel, Model, complete
 from cmtlib.theory.steady import sample_curve
 from cmtlib.units import frequency, time_unit_ps
 from cmtlib.validate import Real, number, positive
 
+from .curve import SHARED
+from .limits import BRIGHTEST, TRUSTED_GAP, TRUSTED_INDEX_CHANGE, check_options
 from .result import Analysis, Pulse, Remarks
-from .trust import TRUSTED_GAP, TRUSTED_INDEX_CHANGE
+from .switching import level_past_drive
+from .words import duration, figure
 
 SPAN = 2.5  # widths on each side of the peak, where the intensity is 3e-8 of it
-MOST_DOUBLINGS = 24  # of the peak, in the search for one that switches
 
 
 def send_pulse(
@@ -48,6 +51,7 @@ def send_pulse(
     """
     model = complete(model)
     omega = frequency(model, omega, wavelength_nm)
+    check_options(pulse_ps=fwhm_ps, peak=peak)
     fwhm_ps, peak = number("fwhm_ps", fwhm_ps, positive), number("peak", peak, positive)
     ring_ps = time_unit_ps(model) / model.equations(omega).gamma.min()
     during = np.linspace(-SPAN, SPAN, 601) * fwhm_ps
@@ -63,17 +67,34 @@ def least_switching_peak(
     model: Model, omega: float, fwhm_ps: float, level: float, tolerance: float = 2e-3
 ) -> float | None:
     """Return the lowest peak that shifts the first mode as far as the steady state at `level`."""
-    model = complete(model)
+    return _least_peak(
+        complete(model), omega, fwhm_ps, [_target(complete(model), omega, level)], tolerance
+    )
+
+
+def _target(model: CompleteModel, omega: float, level: float) -> tuple[float, float]:
+    """Return how far the line stands shifted in a steady state, and the input that holds it."""
     equations, steady = model.equations(omega), model.state(omega, level)
-    wanted = line_shift(equations, equations.settled(steady), steady[-2:])
+    return line_shift(equations, equations.settled(steady), steady[-2:]), abs(steady[-2]) ** 2
+
+
+def _least_peak(
+    model: CompleteModel,
+    omega: float,
+    fwhm_ps: float,
+    targets: list[tuple[float, float]],
+    tolerance: float,
+) -> float | None:
+    """Return the lowest peak that shifts the line as far as in any of the `targets`."""
+    equations, (shifts, inputs) = model.equations(omega), np.transpose(targets)
     width = fwhm_ps / time_unit_ps(model)
-    time, empty = np.array([-SPAN * width, SPAN * width]), np.zeros_like(equations.settled(steady))
+    time, empty = np.array([-SPAN * width, SPAN * width]), 0 * equations.sizes(1.0)
 
     def switches(peak: float) -> bool:
         wave = _gaussian(width, peak)
 
         def arrived(t: float, state: Real) -> float:
-            return line_shift(equations, state, [wave(t), 0]) / wanted - 1
+            return (line_shift(equations, state, [wave(t), 0]) / shifts).max() - 1
 
         arrived.terminal = True  # type: ignore[attr-defined]
         scale, step = math.sqrt(peak), width / 8
@@ -81,11 +102,11 @@ def least_switching_peak(
         return run.status == 1
 
     # No pulse does it with much less than the steady input, nor with less than the stored energy.
-    low = abs(steady[-2]) ** 2 * max(0.5, 0.1 / (width * equations.gamma[0]))
+    low = inputs.min() * max(0.5, 0.1 / (width * equations.gamma[0]))
     high = 2 * low
     try:
         while not switches(high):
-            if high > low * 2**MOST_DOUBLINGS:
+            if high > BRIGHTEST:
                 return None
             high *= 2
     except ValueError:  # the light has become absurdly strong
@@ -129,19 +150,15 @@ def with_pulse(result: Analysis, fwhm_ps: float, peak: float, remarks: Remarks) 
     if model is None:
         remarks.warn("The pulse was not sent: with no resonance there is no coupled-mode model.")
         return result
-    pulse = send_pulse(model, omega, fwhm_ps=fwhm_ps, peak=peak)
-    if is_mirror(model.stack, omega):  # what enters a metal is absorbed
-        pulse = replace(pulse, peak_output=0.0, transmitted_share=0.0)
-    if len(result.forward.cmt) > 1:
-        curve = sample_curve(model, omega, result.forward.cmt_top)
-        least = least_switching_peak(model, omega, fwhm_ps, curve.level[curve.folds()[0][1]])
-        pulse = replace(pulse, least_switching_peak=least)
-    if pulse.least_switching_peak is None:
-        remarks.note(f"No pulse of {fwhm_ps:g} ps switches the cavity at this drive.")
+    with remarks.listening():
+        pulse = send_pulse(model, omega, fwhm_ps=fwhm_ps, peak=peak)
+    change = _index_change(model, omega, pulse)
+    if change > TRUSTED_INDEX_CHANGE:
+        remarks.warn(f"In the pulse the index changes by {change:.2g}, too large to trust.")
     heating = model.stack.heating
     if heating and fwhm_ps < heating.time_ps:
         remarks.note(
-            f"The pulse is shorter than the thermal time, {heating.time_ps / 1e6:.3g} µs. Heat "
+            f"The pulse is shorter than the thermal time, {duration(heating.time_ps)}. Heat "
             "follows one exponential here, so its share in such a pulse is a rough estimate."
         )
     error = spectral_error(model, omega, fwhm_ps, result.in_reflection)
@@ -150,11 +167,46 @@ def with_pulse(result: Analysis, fwhm_ps: float, peak: float, remarks: Remarks) 
             f"The pulse's spectrum is too wide for the {len(model.poles)} pole(s) kept: across it "
             f"their linear response is {error:.0%} off. Use a longer pulse."
         )
-    equations, run = model.equations(omega), pulse.trace
-    fullest = abs(run.amplitudes).sum(axis=1).argmax()
-    light = intensity(equations.field(np.r_[run.amplitudes[fullest], run.u_plus[fullest], 0]))
-    index = mesh(model.stack, omega).index(omega)
-    change = abs(equations.response.change(light, run.slow[fullest]) / (2 * index)).max(initial=0)
+    targets = [] if result.forward.blocked else list(_bright_states(model, omega))
+    least = _least_peak(model, omega, fwhm_ps, targets, 2e-3) if targets else None
+    try:
+        with Remarks().listening():
+            barely = send_pulse(model, omega, fwhm_ps=fwhm_ps, peak=least) if least else None
+    except ValueError:  # the light is absurdly strong
+        barely = None
+    if least is None or barely is None:
+        remarks.note(
+            f"No pulse of {duration(fwhm_ps)} was found to switch it, short of absurd intensities."
+            if targets
+            else "No switching pulse was sought: at this drive the cavity is not bistable, "
+            "with or without its slow effects."
+        )
+        return replace(result, pulse=pulse)
+    change = _index_change(model, omega, barely)
     if change > TRUSTED_INDEX_CHANGE:
-        remarks.warn(f"In the pulse the index changes by {change:.2g}, too large to trust.")
-    return replace(result, pulse=pulse)
+        remarks.warn(
+            f"At the least switching peak, {figure(least, 3)} MW/cm², the index changes by "
+            f"{change:.2g}, too large to trust."
+        )
+    return replace(
+        result, pulse=replace(pulse, least_switching_peak=least, least_index_change=change)
+    )
+
+
+def _bright_states(model: PoleModel, omega: float) -> Iterator[tuple[float, float]]:
+    """Yield the start of the upper branch with every effect, and as a short pulse sees it."""
+    cold = replace(model.stack, heating=None)
+    bare = [replace(each, lifetime_ns=0, dn_dN_cm3=0, sigma_cm2=0) for each in cold.layers]
+    for stack in dict.fromkeys([model.stack, cold, replace(cold, layers=bare)]):
+        own, cavity = PoleModel(stack, model.poles), pole_cavity(stack, model.poles[0])
+        top = level_past_drive(own, cavity, omega)
+        if np.isfinite(top):
+            curve = sample_curve(own, omega, top * (SHARED if model.poles[1:] else 1))
+            yield from (_target(own, omega, level) for level in curve.level[curve.folds()[0][1:2]])
+
+
+def _index_change(model: PoleModel, omega: float, pulse: Pulse) -> float:
+    equations, run = model.equations(omega), pulse.trace
+    light = intensity(equations.field(np.c_[run.amplitudes, run.u_plus, run.v_plus][::4]))
+    change = equations.response.change(light, run.slow[::4])
+    return float(abs(change / (2 * mesh(model.stack, omega).index(omega))).max(initial=0))

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,9 +12,8 @@ from cmtlib.films.stack import Stack
 from cmtlib.theory.dynamics import Trace
 from cmtlib.theory.line import Resonance
 from cmtlib.theory.loops import Hysteresis
-from cmtlib.theory.model import complete
 from cmtlib.theory.open_mode import OpenCavity
-from cmtlib.units import time_unit_ps
+from cmtlib.theory.ramp import Ramp
 from cmtlib.validate import Caution
 
 from ..modes.solver_mode import SolverMode
@@ -94,6 +93,10 @@ class Switching:
         blocked: Why light cannot enter from this side; empty if it can.
         loop: Maxwell's curve, coarsely sampled.
         cmt_top: The level up to which the coupled-mode curve was followed.
+        ramp: What a slow rise and fall of the input meets, in the signal that is read.
+        searched_to: The highest input at which turning points and oscillations were sought.
+        index_changes: The largest ∣Δn∣ at each turning point.
+        unconverged: Whether the curve ends because the solver failed, short of its range.
     """
 
     cmt: tuple[float, ...] = ()
@@ -107,17 +110,10 @@ class Switching:
     blocked: str = ""
     loop: Hysteresis | None = field(default=None, compare=False, repr=False)
     cmt_top: float = field(default=0.0, compare=False, repr=False)
-
-    def with_loop(self, loop: Hysteresis) -> "Switching":
-        """Return this with a curve, and what that says of stability."""
-        turn_ps = 2 * np.pi * time_unit_ps(complete(loop.model))
-        return replace(
-            self,
-            oscillation=tuple(each[:2] for each in loop.oscillations),
-            periods_ps=tuple(turn_ps / max(each.frequency, 1e-30) for each in loop.oscillations),
-            judged_by=loop.judged_by,
-            loop=loop,
-        )
+    ramp: Ramp | None = field(default=None, compare=False, repr=False)
+    searched_to: float = 0.0
+    index_changes: tuple[float, ...] = ()
+    unconverged: bool = False
 
     @property
     def thresholds(self) -> tuple[float, ...]:
@@ -145,6 +141,7 @@ class Pulse:
         trace: The run in time. The pulse peaks at zero.
         least_switching_peak: The lowest peak that moves the line as far as it stands at the start
             of the upper branch. None if no peak does, or if it was not sought.
+        least_index_change: The largest ∣Δn∣ in a pulse of that peak.
     """
 
     fwhm_ps: float
@@ -154,6 +151,7 @@ class Pulse:
     reflected_share: float
     trace: Trace = field(compare=False, repr=False)
     least_switching_peak: float | None = None
+    least_index_change: float | None = None
 
 
 @dataclass(frozen=True)
@@ -183,6 +181,7 @@ class Analysis:
             shift. None without them, or if they always do.
         pulse: The pulse, if one was asked for.
         tuned: Whether tilting put the drive on the bistable side; None if that was not asked.
+        inputs: The options that decide the answer, by name. Each that was not given is a `Default`.
     """
 
     stack: Stack
@@ -205,6 +204,7 @@ class Analysis:
     kerr_pulse_ps: float | None = None
     pulse: Pulse | None = None
     tuned: bool | None = None
+    inputs: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
     unit = "MW/cm²"
 
     @property
@@ -251,6 +251,7 @@ class ModeAnalysis:
         notes: Choices that were made, and what is left out.
         warnings: Reasons not to trust the result.
         forward: The switching in full, in mW, as for a stack.
+        inputs: The numbers that decide the answer, by name. Each that was not given is a `Default`.
     """
 
     mode: SolverMode = field(repr=False)
@@ -264,6 +265,7 @@ class ModeAnalysis:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     forward: Switching = field(default=Switching(), repr=False)
+    inputs: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
     unit, waist_um, pulse = "mW", None, None
 
     @property

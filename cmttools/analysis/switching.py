@@ -6,23 +6,23 @@ from itertools import islice
 import numpy as np
 
 from cmtlib.films.maxwell import Maxwell
-from cmtlib.films.medium import has_slow, is_mirror, mesh, response
+from cmtlib.films.medium import MAX_KERR, has_slow, is_mirror, mesh, response
 from cmtlib.films.poles import PoleModel, choose_poles, search_reach
 from cmtlib.films.profiles import pole_cavity
 from cmtlib.films.resonance import across, core, describe, find_poles
 from cmtlib.theory.equations import intensity
-from cmtlib.theory.loops import trace
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.theory.steady import sample_curve
 from cmtlib.units import reference_nm
 from cmtlib.validate import Complex
 
+from .curve import follow, switching_of
 from .effects import effects, kerr_pulse_ps
 from .lines import DETUNINGS, default_detuning, one_mode_folds
 from .result import Analysis, Remarks, Switching
+from .words import wavelength
 
 ISOLATION = 20.0  # half-widths to the next pole, below which lines overlap
-SHARED = 4  # overlapping lines share the light, so their curve is followed so many times further
 SHUT = 1e-12  # of the decay: a port with less lets no light in
 FARTHEST_PULL = 0.05  # of the frequency: no real change of index moves a line further
 MOST_FRINGES = 40  # on each side of the drive, in which other lines are sought
@@ -55,38 +55,72 @@ def with_switching(result: Analysis, remarks: Remarks) -> Analysis:
         poles = _surroundings(result, poles, FARTHEST_PULL * omega, Remarks())
         found = _pulled_in(found, cavity, poles, remarks)
     assert found.line
-    neighbours = _overlapping(found.line.pole, poles)
+    neighbours = overlapping(found.line.pole, poles)
     if neighbours.size:
         remarks.warn(
             f"Lines overlap: the one at {stack.reference_nm / neighbours[0].real:.9g} nm is "
             f"{abs(neighbours[0] - found.line.pole) / found.line.gamma:.2g} half-widths away. The "
-            "thresholds allow for that, but I0, the shares of the decay and the tolerances "
-            "describe one line alone."
+            "thresholds allow for that, but I0 and the shares of the decay describe one line alone."
         )
     return found
 
 
-def switching(model: PoleModel, cavity: OpenCavity, omega: float, overlap: bool) -> Switching:
-    """Follow one direction's curve until the line of `cavity` is well past the drive."""
-    energy = cavity.energy_past(omega) * (SHARED if overlap else 1)
-    top = cavity.level(energy)
-    if model.opaque(omega):  # the level is the input that stores as much in a linear cavity
-        top = 1.5 * energy * abs(omega - model.poles[0]) ** 2 / (2 * cavity.gamma_left)
-    maxwell = Maxwell(model.stack, model.poles)
-    loop, curve = trace(maxwell, omega, top, samples=0), sample_curve(model, omega, top)
+def level_past_drive(model: PoleModel, cavity: OpenCavity, omega: float) -> float:
+    """Return a level of a stack at which the line of `cavity` has gone well past the drive."""
+    energy = cavity.energy_past(omega)
+    if not model.opaque(omega):
+        return cavity.level(energy)
+    # The level is the input that stores as much in a linear cavity.
+    return 1.5 * energy * ((omega - cavity.omega0) ** 2 + cavity.gamma**2) / (2 * cavity.gamma_left)
+
+
+def switching(
+    model: PoleModel,
+    cavity: OpenCavity,
+    omega: float,
+    overlap: bool,
+    ramp_to: float | None = None,
+    reflected: bool = False,
+) -> Switching:
+    """Return how one direction switches, by Maxwell's equations and by the poles."""
+    stack, maxwell = model.stack, Maxwell(model.stack, model.poles)
+    top = level_past_drive(model, cavity, omega)
+    loop = follow(
+        maxwell, omega, top, lambda level: maxwell.interior(omega, level).index_change, overlap
+    )
+    side = switching_of(loop, maxwell, ramp_to, reflected)
+
+    # Both theories are compared over the same stretch: as far as Maxwell's equations were solved.
+    known = [
+        level[-1]
+        for each, level in zip(loop.segments, loop.levels, strict=True)
+        if each.kind != "beyond"
+    ]
+    curve = sample_curve(model, omega, known[-1])
     # Around an isolated Kerr line, any further folds belong to other lines.
-    own = slice(None) if overlap or has_slow(model.stack) else slice(2)
-    side = Switching(
+    own = slice(None) if overlap or has_slow(stack) else slice(2)
+    side = replace(
+        side,
         cmt=tuple(curve.input[curve.folds()[0]][own].tolist()),
         maxwell=tuple(loop.turning_points.input[own].tolist()),
         directions=loop.directions[own],
-        cmt_top=top,
-    ).with_loop(loop)
+        cmt_top=float(known[-1]),
+    )
+    grid = mesh(stack, omega)
+    if loop.segments[-1].kind == "beyond":
+        last = maxwell.interior(omega, np.array(known[-1:]))
+        change = response(grid, omega).change(intensity(last.E), last.slow) / grid.index(omega) ** 2
+        side = replace(side, unconverged=bool(abs(change).max() < MAX_KERR / 2))
     if not loop.directions:
         return side
-    grid, inside = mesh(model.stack, omega), maxwell.interior(omega, loop.fold_levels[own])
+    inside = maxwell.interior(omega, loop.fold_levels[own])
     found = effects(response(grid, omega), intensity(inside.E), inside.slow, grid.width_nm)
-    return replace(side, index_change=float(inside.index_change.max()), effects=found)
+    return replace(
+        side,
+        index_change=float(inside.index_change.max()),
+        index_changes=tuple(inside.index_change.tolist()),
+        effects=found,
+    )
 
 
 def _surroundings(result: Analysis, known: Complex, reach: float, remarks: Remarks) -> Complex:
@@ -106,7 +140,7 @@ def _surroundings(result: Analysis, known: Complex, reach: float, remarks: Remar
     return np.unique(known)
 
 
-def _overlapping(pole: complex, poles: Complex) -> Complex:
+def overlapping(pole: complex, poles: Complex) -> Complex:
     """Return the other poles that overlap this one, the nearest first."""
     poles = poles[np.argsort(abs(poles - pole))][1:]
     return poles[abs(poles - pole) < -ISOLATION * pole.imag]
@@ -115,15 +149,18 @@ def _overlapping(pole: complex, poles: Complex) -> Complex:
 def _both_ways(result: Analysis, cavity: OpenCavity, pole: complex, poles: Complex) -> Analysis:
     stack, omega = result.stack, result.omega
     model = PoleModel(stack, choose_poles(poles, omega, pole))
-    overlap = bool(_overlapping(pole, poles).size)
+    overlap = bool(overlapping(pole, poles).size)
+    ramp = result.inputs.get("ramp_to"), result.in_reflection
     forward = backward = Switching(blocked="an opaque mirror stands before the cavity")
     if cavity.gamma_left > SHUT * cavity.gamma:
-        forward = switching(model, cavity, omega, overlap)
+        forward = switching(model, cavity, omega, overlap, *ramp)
     if is_mirror(stack, omega):
         why = "no wave travels in the last half-space, a metal or one beyond the critical angle"
         backward = Switching(blocked=why)
+    elif model.reversed() == model:
+        backward = forward
     elif cavity.gamma_right > SHUT * cavity.gamma:
-        backward = switching(model.reversed(), cavity.reversed(), omega, overlap)
+        backward = switching(model.reversed(), cavity.reversed(), omega, overlap, *ramp)
     listed = [each for each in result.resonances if each.pole == pole]
     return replace(
         result,
@@ -140,6 +177,8 @@ def _pulled_in(result: Analysis, cavity: OpenCavity, poles: Complex, remarks: Re
     stack, omega = result.stack, result.omega
     others = poles[np.argsort(abs(poles - omega))][:NEIGHBOURS]
     others = others[(others.real != cavity.omega0) & (abs(others - omega) < FARTHEST_PULL * omega)]
+    if result.model and overlapping(result.model.poles[0], poles).size:  # already followed
+        others = np.setdiff1d(others, overlapping(result.model.poles[0], poles))
     cavities = ((pole, pole_cavity(stack, pole)) for pole in others)
     hopeful = ((pole, its) for pole, its in cavities if one_mode_folds(its, omega).size)
     tried = []
@@ -153,11 +192,6 @@ def _pulled_in(result: Analysis, cavity: OpenCavity, poles: Complex, remarks: Re
             )
             return found
     remarks.note(why_not(cavity, omega))
-    loop = result.forward.loop or result.backward.loop
-    if loop:
-        inputs = np.concatenate([segment.input for segment in loop.segments])
-        highest = inputs[np.isfinite(inputs)].max()
-        remarks.note(f"Maxwell's equations were solved up to an input of {highest:.3g} MW/cm².")
     if tried:
         remarks.note(
             f"Light would pull {tried[0]} towards the drive, but Maxwell's equations find no "
@@ -172,7 +206,7 @@ def why_not(cavity: OpenCavity, omega: float) -> str:
 
     def drive(halfwidths: float) -> str:
         wavelength_nm = reference_nm(cavity) / (cavity.omega0 + halfwidths * cavity.gamma)
-        return f"{wavelength_nm:.{int(np.log10(cavity.Q)) + 4}g} nm"
+        return f"{wavelength(wavelength_nm, cavity.Q)} nm"
 
     if one_mode_folds(cavity, omega).size:
         return (

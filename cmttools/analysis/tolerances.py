@@ -1,18 +1,55 @@
 """What errors in the thicknesses do to a cavity."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from cmtlib.films.poles import pole_model, poles_for
 from cmtlib.films.profiles import pole_cavity
 from cmtlib.films.resonance import check_resonance, find_poles, follow_pole
 from cmtlib.films.stack import MAX_THICKNESS_NM, Stack
 from cmtlib.theory.line import Resonance
 from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.theory.steady import sample_curve
+from cmtlib.units import frequency
 from cmtlib.validate import Real, nonnegative, number, whole
 
+from .curve import SHARED
 from .result import Analysis
+from .switching import level_past_drive, overlapping
+
+
+@dataclass(frozen=True)
+class CoupledCavity(OpenCavity):
+    """One line of a stack whose lines overlap. Its thresholds come from all the poles near it."""
+
+    stack: Stack = field(kw_only=True, repr=False)
+
+    def reversed(self) -> "CoupledCavity":
+        """Return the cavity as seen from the other side."""
+        return CoupledCavity(**_fields(super().reversed()), stack=self.stack.reversed())
+
+    def switching_intensities(
+        self, omega: float | None = None, *, wavelength_nm: float | None = None
+    ) -> Real:
+        """Return the inputs (MW/cm²) at the folds, in order of rising stored energy, or none."""
+        return np.array(_coupled_folds(self, frequency(self, omega, wavelength_nm)))
+
+
+@lru_cache(256)
+def _coupled_folds(cavity: CoupledCavity, omega: float) -> tuple[float, ...]:
+    if np.isinf(cavity.energy_past(omega)):
+        return ()
+    model = pole_model(cavity.stack, omega)
+    curve = sample_curve(model, omega, SHARED * level_past_drive(model, cavity, omega))
+    return tuple(curve.input[curve.folds()[0]])
+
+
+def _fields(cavity: OpenCavity) -> dict[str, Any]:
+    return {each.name: getattr(cavity, each.name) for each in fields(OpenCavity)}
 
 
 def thickness_spread(
@@ -29,6 +66,7 @@ def thickness_spread(
 
     Returns:
         One cavity for each copy. A copy with no resonance near the original is left out.
+        Where lines overlap, its `switching_intensities` allow for the neighbours.
 
     >>> from cmtlib import find_resonance, from_formula
     >>> stack = from_formula("(HL)^8(LH)^8")
@@ -45,6 +83,7 @@ def thickness_spread(
     largest = min(5 * error_nm / float(thickness[thickness > 0].min()), 0.1)
     reach = (largest + 1 / resonance.Q) * pole.real
     window = stack.window(pole.real, pole.real - reach, pole.real + reach)
+    is_coupled = overlapping(pole, np.array(poles_for(stack, pole.real))).size > 0
     copies = []
     for row in (thickness + errors).clip(0, MAX_THICKNESS_NM):
         layers = [replace(old, thickness_nm=d) for old, d in zip(stack.layers, row, strict=True)]
@@ -53,7 +92,8 @@ def thickness_spread(
             found = follow_pole(copy, pole, reach)
             if found is None:
                 found = min(find_poles(copy, *window).tolist(), key=lambda other: abs(other - pole))
-            copies.append(pole_cavity(copy, found))
+            cavity = pole_cavity(copy, found)
+            copies.append(CoupledCavity(**_fields(cavity), stack=copy) if is_coupled else cavity)
     return copies
 
 

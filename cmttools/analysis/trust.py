@@ -1,19 +1,30 @@
 """The sentences that qualify a result: warnings, which doubt it, and notes, which explain it."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from cmtlib.films.medium import MAX_KERR
+from cmtlib.films.medium import MAX_KERR, is_mirror
 from cmtlib.films.resonance import core
 from cmtlib.films.stack import Heating
 from cmtlib.theory.model import complete
+from cmtlib.validate import Default
 
 from .films import thick_layers
-from .result import Analysis, ModeAnalysis, Remarks, Result
+from .limits import (
+    FATAL_INDEX_CHANGE,
+    FATAL_INPUT,
+    FATAL_K,
+    HOT_K,
+    TRUSTED_GAP,
+    TRUSTED_INDEX_CHANGE,
+)
+from .result import Analysis, ModeAnalysis, Remarks, Result, Switching
+from .words import duration, figure, listing
 
-TRUSTED_INDEX_CHANGE = 0.01
-TRUSTED_GAP = 0.02
 TRUSTED_PEAK = 0.95  # of a plane wave's, for a beam
-HOT_K = 100.0
+LIKE_SILICA = 3  # the factor within which a conductivity may go with the diffusivity of silica
+HEAT_CAPACITY = 1.65  # MJ/m³/K, which most solids have within a factor of two
 SILICA_W_PER_MK = 1.4
 LOSSY_ENTRANCE, LOSSY_EXIT = 1e-5, 1e-3  # k/n of a half-space
 FAINT_K = 1e-4  # a table of k that ends below this is harmless to continue with zero
@@ -24,7 +35,10 @@ def judge_stack(result: Analysis, remarks: Remarks) -> None:
     _about_the_layers(result, remarks)
     _about_the_materials(result, remarks)
     _about_the_switching(result, remarks)
-    if any(len(side.cmt) != len(side.maxwell) for side in result.sides.values()):
+    if any(
+        len(side.cmt) != len(side.maxwell) and not side.unconverged
+        for side in result.sides.values()
+    ):
         remarks.warn("CMT and Maxwell differ in their number of turning points; rely on Maxwell.")
     gap = max(side.gap or 0 for side in result.sides.values())
     if gap > TRUSTED_GAP:
@@ -43,6 +57,14 @@ def judge_mode(result: ModeAnalysis, remarks: Remarks) -> None:
     mode = result.mode
     for doubt in mode.doubts():
         remarks.warn(doubt)
+    assumed = [
+        name for name in ("share_in", "share_out") if isinstance(getattr(mode, name), Default)
+    ]
+    if assumed:
+        remarks.warn(
+            f"{listing(assumed)} {'are' if assumed[1:] else 'is'} not given, and taken as 0.5. A "
+            "cavity that radiates or absorbs has smaller shares, and switches at a higher power."
+        )
     _about_the_switching(result, remarks)
     if mode.is_flat:
         remarks.note(
@@ -76,28 +98,70 @@ def _about_the_switching(result: Result, remarks: Remarks) -> None:
     for name, side in result.sides.items():
         if side.blocked:
             remarks.note(f"Light cannot enter {name}: {side.blocked}.")
-        segments = side.loop.segments if side.loop else []
-        lost = [i for i, each in enumerate(segments) if each.kind == "beyond"]
-        if lost and (lost[0] < 3 or lost[0] < len(segments) - 1):
-            remarks.warn(
-                f"The {name} curve leaves the solver's range at an input of "
-                f"{segments[lost[0]].input[0]:.3g} {result.unit}, so turning points may be "
-                f"missing. There the index change is too large to trust (Δε/ε above {MAX_KERR}), "
-                "or the temperature has no steady value."
-            )
-        for (start, end), period in zip(side.oscillation, side.periods_ps, strict=True):
-            at_least = "at least " if end == segments[-1].input[-1] else ""
-            remarks.warn(
-                f"Lit {name}, a rising branch is unstable for inputs from {start:.4g} to "
-                f"{at_least}{end:.4g} {result.unit}. There the output self-pulses, with a period "
-                f"near {period:.3g} ps, or leaves for another branch."
-            )
+        if side.loop:
+            both = len(result.sides) > 1 and all(each is side for each in result.sides.values())
+            _about_the_curve(result, side, "from either side" if both else name, remarks)
         rises += side.effects.temperature_rise_K if side.effects else ()
     if max(rises) > HOT_K:
         remarks.warn(
             f"The temperature rises by {max(rises):.0f} K. Above {HOT_K:.0f} K the constants "
             "drift, and a real sample may be damaged."
         )
+
+
+def _about_the_curve(result: Result, side: Switching, name: str, remarks: Remarks) -> None:
+    assert side.loop and side.ramp
+    unit = result.unit
+    kinds = [each.kind for each in side.loop.segments]
+    if "beyond" in kinds:
+        lost = kinds.index("beyond")
+        last = f"{figure(side.loop.segments[lost - 1].input[-1], 3)} {unit}"
+        if side.unconverged:
+            remarks.warn(
+                f"Lit {name}, Maxwell's solver did not converge past an input of {last}, so "
+                "nothing is known beyond it. Carriers or heat may give one output several states."
+            )
+        elif lost < len(kinds) - 1 or "down" not in side.directions[-1:] and side.directions:
+            remarks.warn(
+                f"Lit {name}, the curve leaves the solver's range at an input of {last}, so "
+                f"turning points may be missing. There Δε/ε is above {MAX_KERR}, too large to "
+                "trust."
+            )
+    ends = [
+        each.input[-1] for each, after in pairwise(side.loop.segments) if after.kind != "beyond"
+    ]
+    for (start, end), period in zip(side.oscillation, side.periods_ps, strict=True):
+        is_end = np.isclose(end, ends, 1e-3, 0).any()
+        reach = (
+            f"to {figure(end)} {unit}"
+            if is_end
+            else f"{unit} on, as far as it was followed ({figure(end)})"
+        )
+        met = [
+            each for each in side.ramp.pulsing if min(each[1:3]) < end and max(each[1:3]) > start
+        ]
+        outcome = "The ramp pulses there." if met else "The ramp does not pulse there."
+        remarks.warn(
+            f"Lit {name}, a rising branch is unstable for inputs from {figure(start)} {reach}: a "
+            f"disturbance grows on it, at first with a period of {duration(period)}. {outcome}"
+        )
+    why = fatal(result, side)
+    if why:
+        remarks.warn(f"Lit {name}, no sample would survive the threshold: {why}.")
+
+
+def fatal(result: Result, side: Switching) -> str:
+    """Say why no sample would survive a side's first threshold; empty if one might."""
+    if not side.directions:
+        return ""
+    rises = side.effects.temperature_rise_K if side.effects else (0,)
+    if isinstance(result, Analysis) and side.thresholds[0] > FATAL_INPUT:
+        return f"it takes {figure(side.thresholds[0] / 1e3, 2)} GW/cm²"
+    if rises[0] > FATAL_K:
+        return f"it warms the sample by {figure(rises[0], 2)} K"
+    if side.index_changes[0] > FATAL_INDEX_CHANGE:
+        return f"it changes the index by {side.index_changes[0]:.2g}"
+    return ""
 
 
 def _about_the_layers(result: Analysis, remarks: Remarks) -> None:
@@ -122,6 +186,11 @@ def _about_the_layers(result: Analysis, remarks: Remarks) -> None:
             f"The {name} that is {layer.thickness_nm / 1e3:.4g} µm thick adds its fringes to the "
             "lines. If it is a substrate, it is better made a half-space: a real one is seldom "
             "parallel enough to ring."
+        )
+    if is_mirror(stack, omega) and back.imag:
+        remarks.note(
+            "The last half-space is a metal. T, the output and what is transmitted all mean what "
+            "enters it, and is absorbed there."
         )
     idle_nm = inner.front_nm + inner.back_nm
     if idle_nm:
@@ -149,6 +218,16 @@ def _about_the_materials(result: Analysis, remarks: Remarks) -> None:
 def _about_the_beam(result: Analysis, remarks: Remarks) -> None:
     if not result.waist_um:
         return
+    heating = result.stack.heating
+    if heating and isinstance(heating.diffusivity_mm2_per_s, Default):
+        conductivity = heating.conductivity_W_per_mK
+        if not 1 / LIKE_SILICA < conductivity / SILICA_W_PER_MK < LIKE_SILICA:
+            remarks.warn(
+                f"The diffusivity is silica's, {heating.diffusivity_mm2_per_s:g} mm²/s, but a "
+                f"solid that conducts {conductivity:g} W/m/K has about "
+                f"{figure(conductivity / HEAT_CAPACITY, 1)}. It sets the thermal time and any "
+                "period, so give it."
+            )
     absorbed = 0.0
     for side in result.sides.values():
         if side.loop and side.directions and not result.stack.heating:
@@ -158,7 +237,7 @@ def _about_the_beam(result: Analysis, remarks: Remarks) -> None:
     if rise > HOT_K:
         remarks.warn(
             "On silica, a continuous beam at these thresholds would raise the temperature by "
-            f"{rise:.0f} K. Use pulses, or include the heating."
+            f"{figure(rise, 3)} K. Use pulses, or include the heating."
         )
     if result.beam_peak and result.beam_peak[0] < TRUSTED_PEAK * result.beam_peak[1]:
         what = "depth of the dip" if result.in_reflection else "peak transmission"
@@ -178,5 +257,4 @@ def _left_out(remarks: Remarks, two_photon: bool, carriers: bool, heat: bool) ->
 
 def left_out(effects: list[str]) -> str:
     """Say in one line which effects a result lacks."""
-    names = " and ".join(filter(None, [", ".join(effects[:-1]), effects[-1]]))
-    return f"This result leaves out {names}, which can dominate in a real sample."
+    return f"This result leaves out {listing(effects)}, which can dominate in a real sample."

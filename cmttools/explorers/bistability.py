@@ -1,6 +1,7 @@
 """Bistability explorer: hysteresis and leaning spectrum of a Bragg cavity, CMT over Maxwell."""
 
 import threading
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,12 +13,16 @@ from cmtlib.article.examples import bragg
 from cmtlib.article.style import INK, caption
 from cmtlib.films.maxwell import Maxwell
 from cmtlib.theory.loops import hysteresis
+from cmtlib.theory.ramp import ramp_along
 from cmtlib.theory.stability import classify
-from cmtlib.theory.steady import nonlinear_spectrum, sample_curve
+from cmtlib.theory.steady import Branch, nonlinear_spectrum, sample_curve
+from cmtlib.validate import Real
 
+from ..analysis.words import figure, story
 from .controls import slider
 from .frame import PENDING, Explorer, Readout, Watched, listed, low_q_notes, up_and_down
 
+LEAKY = 0.05  # the error of CMT that is remarked on
 DETUNINGS = (-9.0, 3.0)
 MAX_INPUT = 10.0  # the input axis grows from here, in steps, to hold the loop
 
@@ -26,9 +31,9 @@ _hysteresis, _spectrum = lru_cache(4)(hysteresis), lru_cache(4)(nonlinear_spectr
 
 
 class _Exact(NamedTuple):
-    folds: Any
+    folds: Real
     complete: bool  #: whether the curve stayed within the solver's range
-    spectrum: Any
+    spectrum: list[Branch]
 
 
 def bistability_explorer(
@@ -55,96 +60,68 @@ def bistability_explorer(
 
 def _scales(detuning: float, drive: float) -> tuple[float, tuple[float, float]]:
     """Return the top output in I₀, and the range of detunings."""
-    return max(8, 2 * np.ceil(0.7 * abs(detuning) + 0.5), np.ceil(drive)), (
-        min(DETUNINGS[0], np.floor(-drive - 1), np.floor(detuning)),
-        DETUNINGS[1],
-    )
+    top = max(8, 2 * np.ceil(0.7 * abs(detuning) + 0.5), np.ceil(drive))
+    return top, (min(DETUNINGS[0], np.floor(-drive - 1), np.floor(detuning)), DETUNINGS[1])
 
 
 def _exact(stop: threading.Event, detuning: float, drive: float, periods: float) -> _Exact:
     stack, cavity = bragg(round(periods))
     maxwell: Any = Watched(Maxwell(stack), stop)
-    omega, (top, span) = cavity.omega0 + detuning * cavity.gamma, _scales(detuning, drive)
-    curve = sample_curve(maxwell, omega, top * cavity.I0)
-    _ = _hysteresis(cavity, omega, top * cavity.I0, samples=150).jumps
-    try:
-        spectrum = nonlinear_spectrum(
-            maxwell,
-            cavity.omega0 + cavity.gamma * np.array(span),
-            drive * cavity.I0,
-            points=25,
-            refinements=0,
-        )
-    except ValueError:
-        spectrum = None
+    top, span = _scales(detuning, drive)
+    curve = sample_curve(maxwell, cavity.omega0 + detuning * cavity.gamma, top * cavity.I0)
+    between, spectrum = cavity.omega0 + cavity.gamma * np.array(span), []
+    with suppress(ValueError):
+        spectrum = nonlinear_spectrum(maxwell, between, drive * cavity.I0, points=25, refinements=0)
     return _Exact(curve.input[curve.folds()[0]], bool(np.isfinite(curve.input).all()), spectrum)
 
 
-def _draw(axes: list[Axes], detuning: float, drive: float, periods: float, final: Any) -> Readout:
+def _draw(
+    axes: list[Axes], detuning: float, drive: float, periods: float, final: _Exact | None
+) -> Readout:
     stack, cavity = bragg(round(periods))
     I0, omega = cavity.I0, cavity.omega0 + detuning * cavity.gamma
-    (curve, line, region), (top, span) = axes, _scales(detuning, drive)
+    curve, line, region = axes
+    top, span = _scales(detuning, drive)
     outputs = abs(cavity.amplitudes(omega, np.sqrt(drive * I0))) ** 2
     stable, cmt = classify(cavity, omega, outputs) == "stable", cavity.switching_intensities(omega)
     right = MAX_INPUT * 2 ** np.ceil(np.log2(max(1.1 * max([drive, *cmt / I0]) / MAX_INPUT, 1)))
 
     loop = _hysteresis(cavity, omega, top * I0, samples=150)
-    plots.draw_hysteresis(curve, loop, unit=I0, label="CMT", arrows=bool(final))
+    swept = ramp_along(loop.reaching(right * I0), right * I0)
+    plots.draw_hysteresis(curve, loop, unit=I0, label="CMT", arrows=False)
     plots.guide(curve, x=drive)
     plots.draw_states(curve, drive, outputs / I0, stable, INK)
     curve.set(xlim=(0, right), ylim=(0, top), xlabel="input / $I_0$", ylabel="output / $I_0$")
     caption(curve, "hysteresis")
 
     between = tuple(cavity.omega0 + cavity.gamma * np.array(span))
-    branches = _spectrum(cavity, between, drive * I0, points=150, refinements=2 * bool(final))
-    plots.draw_branches(
-        line, cavity, branches, unit=drive * I0, x=cavity.detuning, stride=1 if final else 6
-    )
+    branches = _spectrum(cavity, between, drive * I0, points=150, refinements=2 if final else 0)
+    stride = 1 if final else 6
+    plots.draw_branches(line, cavity, branches, unit=drive * I0, x=cavity.detuning, stride=stride)
     plots.guide(line, x=detuning)
     plots.draw_states(line, detuning, outputs / (drive * I0), stable, INK)
     line.set(xlim=span, ylim=(0, 1.05), xlabel="detuning (half-widths)", ylabel="transmission")
     caption(line, "spectrum")
 
     deltas = -np.sqrt(3) - (top - 2.5) * np.linspace(0.001, 1, 20) ** 2
+    omegas = cavity.omega0 + cavity.gamma * deltas
     plots.draw_bistable_region(
-        region,
-        lambda w: cavity.switching_intensities(w) / I0,
-        cavity.omega0 + cavity.gamma * deltas,
-        deltas,
+        region, lambda w: cavity.switching_intensities(w) / I0, omegas, deltas
     )
     region.plot(detuning, drive, "s", color=INK, markersize=4.5)
-    region.set(
-        xlim=(min(-6.2, detuning - 0.2), 2.2),
-        ylim=(0, right),
-        xlabel="detuning (half-widths)",
-        ylabel="input / $I_0$",
-    )
+    region.set(xlim=(min(-6.2, detuning - 0.2), 2.2), xlabel="detuning (half-widths)")
+    region.set(ylim=(0, right), ylabel="input / $I_0$")
     caption(region, "bistable region")
 
     notes, exact, error = low_q_notes(cavity.Q), PENDING, PENDING
+    answer = [f"By CMT, {story(swept, lambda value: f'{figure(value / I0)} I₀', 1)}."]
     if final:
+        plots.draw_ramp(curve, swept, unit=I0)
         plots.draw_circles(
             curve, Maxwell(stack), omega, top * I0, unit=I0, count=26, label="Maxwell"
         )
-        exact, error = up_and_down(final.folds / I0), "no loop in either"
-        if final.folds.size == cmt.size == 2:
-            error = f"{(gap := abs(cmt / final.folds - 1).max()):.2%}"
-            notes += ["CMT is more than 5% off: this cavity is too leaky for it."] * bool(
-                gap > 0.05
-            )
-        elif cmt.size and not final.complete:
-            exact, error = (
-                "beyond the solver's range"
-                if not final.folds.size
-                else f"{exact}; then out of range",
-                "unknown",
-            )
-            notes.append(
-                "Maxwell's solver stops where the permittivity changes by a fifth, and that comes "
-                "before the loop is complete."
-            )
-        elif final.folds.size != cmt.size:
-            error = "they disagree on whether there is a loop"
+        exact, error = _compared(cmt / I0, final.folds / I0, final.complete, notes)
+        answer.append(f"Maxwell's equations give: {exact}.")
         if final.spectrum:
             plots.draw_branch_circles(line, final.spectrum, unit=drive * I0, x=cavity.detuning)
         else:
@@ -159,4 +136,17 @@ def _draw(axes: list[Axes], detuning: float, drive: float, periods: float, final
         "switching, Maxwell (I₀)": exact,
         "error of CMT": error,
     }
-    return Readout(values, notes)
+    return Readout(values, notes, answer)
+
+
+def _compared(cmt: Real, exact: Real, complete: bool, notes: list[str]) -> tuple[str, str]:
+    """Return Maxwell's thresholds and the error of CMT in words, and add to the `notes`."""
+    if exact.size == cmt.size == 2:
+        gap = abs(cmt / exact - 1).max()
+        if gap > LEAKY:
+            notes.append(f"CMT is more than {LEAKY:.0%} off: this cavity is too leaky for it.")
+        return up_and_down(exact), f"{gap:.2%}"
+    if cmt.size and not complete:
+        notes.append("Maxwell's solver stops where the permittivity changes by a fifth.")
+        return f"{up_and_down(exact)} within the solver's range", "unknown"
+    return up_and_down(exact), "no loop in either" if exact.size == cmt.size else "they disagree"

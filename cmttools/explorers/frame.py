@@ -176,13 +176,13 @@ class Explorer:
 
 def listed(values: Iterable[float], digits: int = 4) -> str:
     """Format some numbers, or say that there are none."""
-    return ", ".join(f"{value:#.{digits}g}" for value in values) or "none"
+    return ", ".join(f"{value:#.{digits}g}".rstrip(".") for value in values) or "none"
 
 
 def up_and_down(values: Iterable[float]) -> str:
     """Name the two turning points of a simple loop."""
     pairs = zip(("up", "down"), values, strict=False)
-    return ", ".join(f"{way} {value:#.4g}" for way, value in pairs) or "none"
+    return ", ".join(f"{way} {listed([value])}" for way, value in pairs) or "none"
 
 
 def low_q_notes(Q: float) -> list[str]:

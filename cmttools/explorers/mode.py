@@ -13,6 +13,7 @@ from cmtlib.films.resonance import MAX_Q
 from cmtlib.theory.closed_forms import bragg_Q
 from cmtlib.theory.line import Resonance
 
+from ..analysis.words import figure
 from .controls import look, slider
 from .frame import Explorer, Readout, low_q_notes
 
@@ -73,4 +74,8 @@ def _draw(axes: list[Axes], pair: str, periods: float, n_H: float, n_L: float) -
         "I₀ (MW/cm²)": f"{mode.I0:.4g}",
         "group velocity / c": f"{mode.group_velocity:.3g}",
     }
-    return Readout(values, notes)
+    answer = (
+        f"The mode integrals give Q = {figure(mode.Q)} and I₀ = {figure(mode.I0, 3)} MW/cm². The "
+        f"{values['dominant wave']} wave holds {(1 + abs(cavity.g)) / 2:.3%} of the energy."
+    )
+    return Readout(values, notes, [answer])

@@ -18,7 +18,7 @@ from ..files import text
 from ..files.stacks import is_stack_file, read_stack
 from ..report import curves, page, panels, summary
 from .controls import look, typed_number
-from .frame import Explorer, Readout
+from .frame import Explorer, Readout, listed
 
 MAX_LAYERS = 1024  # keeps the explorer responsive; `cmtlib analyse` goes further
 FORMULA = "the formula"
@@ -30,6 +30,8 @@ NUMBERS = {
     "angle_deg": ("angle (degrees)", "0"),
     "waist_um": ("waist (µm)", "a plane wave"),
     "conductivity_W_per_mK": ("conductivity (W/m/K)", "no heating"),
+    "diffusivity_mm2_per_s": ("diffusivity (mm²/s)", "0.85, as silica"),
+    "ramp_to": ("ramp to (MW/cm²)", "past the threshold"),
     "pulse_ps": ("pulse (ps)", "none"),
     "peak": ("its peak (MW/cm²)", "none"),
 }
@@ -222,16 +224,11 @@ class _Sandbox:
                 "Q of the pole": f"{line.Q:.6g}",
             }
         for name, side in result.sides.items():
-            for theory, folds in (
-                (("Maxwell", side.maxwell), ("CMT", side.cmt)) if side.maxwell else ()
-            ):
-                found[f"{name}, {theory} (MW/cm²)"] = (
-                    ", ".join(
-                        f"{way} {value:#.4g}"
-                        for way, value in zip(side.directions, folds, strict=False)
-                    )
-                    or "none"
-                )
+            for theory, folds in (("Maxwell", side.maxwell), ("CMT", side.cmt)):
+                pairs = zip(side.directions, folds, strict=False)
+                points = ", ".join(f"{way} {listed([value])}" for way, value in pairs)
+                if side.maxwell:
+                    found[f"{name}, {theory} (MW/cm²)"] = points or "none"
         return Readout(
             found,
             [f"Warning: {each}" for each in result.warnings],

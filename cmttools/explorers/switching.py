@@ -1,7 +1,7 @@
 """Switching explorer: flip the bistable Bragg cavity with a pulse, or set a pair pulsing."""
 
 import math
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import ipywidgets as w
@@ -11,13 +11,18 @@ from matplotlib.axes import Axes
 from cmtlib.article import plots
 from cmtlib.article.examples import bragg
 from cmtlib.article.style import GREY, INK, RED, UNIT
+from cmtlib.theory.attractor import attractor
 from cmtlib.theory.chain import Chain
 from cmtlib.theory.dynamics import simulate
 from cmtlib.theory.loops import hysteresis
+from cmtlib.theory.stability import classify
 from cmtlib.theory.steady import steady_states
+from cmtlib.theory.track import NUDGE
+from cmtlib.units import time_unit_ps
 
+from ..analysis.words import duration, figure
 from .controls import look, slider
-from .frame import Explorer, Readout
+from .frame import Explorer, Readout, listed
 
 DETUNING = -3.0
 START_PS, END_PS = 3.0, 50.0
@@ -41,17 +46,11 @@ def switching_explorer(
     folds = cavity.switching_intensities(cavity.omega0 + detuning * cavity.gamma)
     hold = step * max(round((0.97 * folds.mean() if folds.size else 4 * cavity.I0) / step), 1)
     length_ps = float(f"{8 * cavity.Q / 2060:.1g}")
+    least, lowest = step * round(0.2 * hold / step), -2 * step * round(0.7 * hold / step)
+    height = 2 * step * round(0.45 * hold / step)
     controls = {
-        "hold": slider(
-            "holding input (MW/cm²)", hold, step * round(0.2 * hold / step), 1.6 * hold, step
-        ),
-        "height": slider(
-            "pulse height (MW/cm²)",
-            2 * step * round(0.45 * hold / step),
-            -2 * step * round(0.7 * hold / step),
-            2.3 * hold,
-            2 * step,
-        ),
+        "hold": slider("holding input (MW/cm²)", hold, least, 1.6 * hold, step),
+        "height": slider("pulse height (MW/cm²)", height, lowest, 2.3 * hold, 2 * step),
         "length_ps": slider(
             "pulse length (ps)", length_ps, length_ps / 40, 2.5 * length_ps, length_ps / 80
         ),
@@ -63,21 +62,16 @@ def switching_explorer(
         f"and reset it with a negative pulse. Each cavity has {periods} periods in a mirror. Two "
         f"of them, held at {1.4 * cavity.I0:.2g} MW/cm², never come to rest."
     )
-    models = (cavity, detuning), (Chain([cavity] * 2, [link * np.pi]), pulsing_detuning)
-    draw = partial(
-        _draw,
-        stack=bragg(periods)[0],
-        models=dict(zip(STRUCTURES, models, strict=True)),
-        cavity=cavity,
-        end_ps=END_PS * length_ps / 8,
+    pair = Chain([cavity] * 2, [link * np.pi])
+    models = dict(
+        zip(STRUCTURES, [(Chain([cavity]), detuning), (pair, pulsing_detuning)], strict=True)
     )
-    explorer = Explorer(
-        "Switching",
-        hint,
-        controls,
-        draw,
-        alt=("Input and output in time", "The same run, on the steady curve"),
-    )
+
+    def draw(axes: list[Axes], structure: str, **values: Any) -> Readout:
+        return _draw(axes, *models[structure], END_PS * length_ps / 8, **values)
+
+    alt = "Input and output in time", "The same run, on the steady curve"
+    explorer = Explorer("Switching", hint, controls, draw, alt=alt)
     holds = dict(zip(STRUCTURES, (hold, step * round(1.4 * cavity.I0 / step)), strict=True))
     controls["structure"].observe(lambda change: explorer.set(hold=holds[change["new"]]), "value")
     return explorer
@@ -85,37 +79,28 @@ def switching_explorer(
 
 def _draw(
     axes: list[Axes],
+    model: Chain,
+    detuning: float,
+    end_ps: float,
     hold: float,
     height: float,
     length_ps: float,
     branch: str,
-    structure: str,
-    *,
-    stack: Any,
-    models: Any,
-    cavity: Any,
-    end_ps: float,
 ) -> Readout:
-    model, detuning = models[structure]
+    cavity: Any = model.cavities[0]
     omega, start_ps = cavity.omega0 + detuning * cavity.gamma, end_ps * START_PS / END_PS
     loop = _hysteresis(model, omega, max(7, 2 - 2 * detuning) * cavity.I0)
-    outputs = (
-        _steady(model, omega, hold)
-        if model is not cavity
-        else abs(cavity.amplitudes(omega, hold**0.5)) ** 2
-    )
+    outputs = _steady(model, omega, hold)
     before = outputs[0 if branch == "lower" else -1]
+    is_stable = classify(model, omega, before) == "stable"
 
     def drive(t: float) -> float:
         return max(hold + height * math.sin(math.pi * t / length_ps) ** 2, 0) ** 0.5
 
-    during, after = (
-        np.linspace(0, length_ps, 60),
-        np.linspace(0, end_ps - start_ps - length_ps, 400),
-    )
-    pulse = simulate(
-        model, omega, time_ps=during, left=drive, start=model.state(omega, before)[:-2], rtol=1e-5
-    )
+    during = np.linspace(0, length_ps, 60)
+    after = np.linspace(0, end_ps - start_ps - length_ps, 400)
+    start = model.amplitudes(omega, before) * (1 if is_stable else 1 + NUDGE)
+    pulse = simulate(model, omega, time_ps=during, left=drive, start=start, rtol=1e-5)
     rest = simulate(
         model, omega, time_ps=after, left=hold**0.5, start=pulse.amplitudes[-1], rtol=1e-5
     )
@@ -126,32 +111,43 @@ def _draw(
     history, plane = axes
     history.plot(time_ps, incident, color=GREY, linewidth=1, label="input")
     history.plot(time_ps, output, color=RED, label="output")
-    grid = MAX_OUTPUT / 0.05695 * cavity.I0 / 4  # the axes move in steps, so that they seldom move
+    grid = MAX_OUTPUT / 4 * cavity.I0 / bragg()[1].I0  # the axes move in steps, and so seldom move
     right, top = (grid * np.ceil(1.15 * each.max() / grid) for each in (incident, output))
-    history.set(
-        xlim=(0, end_ps), ylim=(0, max(right, top)), xlabel="time (ps)", ylabel=f"intensity {UNIT}"
-    )
+    history.set(xlim=(0, end_ps), ylim=(0, max(right, top)))
+    history.set(xlabel="time (ps)", ylabel=f"intensity {UNIT}")
     history.legend(loc="upper right", ncols=2)
-    plots.draw_hysteresis(plane, loop, arrows=model is cavity)
+    plots.draw_hysteresis(plane, loop, arrows=not model.links)
     plane.plot(incident, output, color=RED, linewidth=0.9)
     plane.plot(hold, output[-1], "s", color=INK, markersize=4.5)
     plane.set(xlim=(0, right), ylim=(0, top), xlabel=f"input {UNIT}", ylabel=f"output {UNIT}")
 
-    end, late = outputs[abs(outputs - output[-1]).argmin()], rest.output[-150:]
-    if np.ptp(late) > 0.02 * late.mean() or abs(output[-1] / end - 1) > 0.04:
-        result = "still moving" if loop.stable_levels(hold).size else "self-pulsing"
+    # The run is carried on past the picture, until it rests or repeats itself.
+    equations = model.equations(omega)
+    found = attractor(equations, equations.pack(rest.amplitudes[-1], np.empty(0)), hold)
+    if found.waves is not None and found.period:
+        low, high = figure(found.waves[:, 1].min(), 3), figure(found.waves[:, 1].max(), 3)
+        period = duration(found.period * time_unit_ps(model))
+        result, outcome = (
+            "self-pulsing",
+            f"keeps pulsing between {low} and {high} MW/cm², every {period}",
+        )
     else:
+        end = outputs[abs(outputs - abs(equations.unpack(found.state)[0][-1]) ** 2).argmin()]
         result = (
             "not switched" if end == before else "switched up" if end > before else "switched down"
         )
-    notes = ["This holding input is outside the loop, so there is one steady state only."] * (
-        outputs.size == 1 and result != "self-pulsing"
-    )
-    notes += ["The pulse is cut off where the input reaches zero."] * (hold + height < -1e-9)
+        outcome = f"is {result}, and comes to rest at an output of {figure(end, 3)} MW/cm²"
+    notes = []
+    if not is_stable:
+        notes.append("The starting state is unstable, so it is given a nudge, as any noise would.")
+    elif outputs.size == 1 and found.at_rest:
+        notes.append("This holding input is outside the loop, so there is one steady state only.")
+    if hold + height < -1e-9:
+        notes.append("The pulse is cut off where the input reaches zero.")
     values = {
-        "output before, CMT (MW/cm²)": f"{before:#.4g}",
-        "output after, CMT (MW/cm²)": f"{output[-1]:#.4g}",
+        "output before, CMT (MW/cm²)": listed([before]),
+        "output after, CMT (MW/cm²)": listed([output[-1]]),
         "result": result,
-        "lifetime 1/γ (ps)": f"{stack.time_unit_ps / cavity.gamma:.3g}",
+        "lifetime 1/γ (ps)": f"{time_unit_ps(model) / cavity.gamma:.3g}",
     }
-    return Readout(values, notes)
+    return Readout(values, notes, [f"By CMT, the {'pair' if model.links else 'cavity'} {outcome}."])

@@ -9,7 +9,17 @@ import numpy as np
 from cmtlib.theory.matter import CONSTANTS, Matter, Pool, check_carriers
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.units import time_unit_ps
-from cmtlib.validate import Complex, Mask, Real, finite, nonnegative, number, positive, shown
+from cmtlib.validate import (
+    Complex,
+    Default,
+    Mask,
+    Real,
+    finite,
+    nonnegative,
+    number,
+    positive,
+    shown,
+)
 
 EDGE_LIMIT = 0.01  # of the peak energy density
 STANDING_LIMIT = 0.9
@@ -65,10 +75,10 @@ class SolverMode:
     z_um: Any = field(default=None, repr=False)
     r_um: Any = field(default=None, repr=False)
     H: Any = field(default=None, repr=False)
-    share_in: float = 0.5
-    share_out: float = 0.5
-    share_absorbed: float = 0.0
-    depth_um: float = 1.0
+    share_in: float = Default(0.5)
+    share_out: float = Default(0.5)
+    share_absorbed: float = Default(0.0)
+    depth_um: float = Default(1.0)
     beta_cm_per_GW: Any = field(default=0.0, repr=False)
     lifetime_ns: float = 0.0
     dn_dN_cm3: Any = field(default=0.0, repr=False)
@@ -79,7 +89,8 @@ class SolverMode:
 
     def __post_init__(self) -> None:
         for name, check in _SCALARS.items():
-            object.__setattr__(self, name, number(name, np.squeeze(getattr(self, name)), check))
+            if not isinstance(getattr(self, name), Default):
+                object.__setattr__(self, name, number(name, np.squeeze(getattr(self, name)), check))
         if not 1 <= self.Q <= 1e12 or not 10 <= self.wavelength_nm <= 1e9:
             raise ValueError(
                 f"Q must be 1 to 1e12, and wavelength_nm in nm; got {self.Q:g} and "
@@ -229,6 +240,21 @@ class SolverMode:
 
     def _at(self, values: Complex, kept: Mask) -> Real:
         return np.broadcast_to(values.real, kept.shape)[kept]
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        """The single numbers that decide the answer, by name."""
+        names = ["share_in", "share_out", "share_absorbed", "lifetime_ns"]
+        names += ["thermal_resistance_K_per_mW", "thermal_time_ns"]
+        used = {
+            name: getattr(self, name) for name in names if getattr(self, name) or "share" in name
+        }
+        return used | {"depth_um": self.depth_um} if self.is_flat else used
+
+    @cached_property
+    def highest_index(self) -> float:
+        """The root of the largest permittivity."""
+        return float(np.sqrt(np.max(self.permittivity.real)))
 
     @property
     def reference_nm(self) -> float:

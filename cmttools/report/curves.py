@@ -27,7 +27,7 @@ def loops(result: Result) -> Loops:
     for name, side in result.sides.items():
         if side.loop and result.model:
             model = result.model if name == "forward" else result.model.reversed()
-            found[name, "CMT"] = trace(model, result.omega, side.cmt_top, SAMPLES)
+            found[name, "CMT"] = trace(model, result.omega, _last_level(side.loop), SAMPLES)
             found[name, "Maxwell"] = side.loop.resampled(SAMPLES)
     return found
 
@@ -90,3 +90,7 @@ def _of_a_stack(result: Analysis) -> dict[str, Columns]:
             "reflected_MW_per_cm2": run.reflected,
         }
     return tables
+
+
+def _last_level(loop: Hysteresis) -> float:
+    return loop.levels[-1][0 if loop.segments[-1].kind == "beyond" else -1]

@@ -22,6 +22,7 @@ from cmtlib.validate import nonnegative, number
 
 from ..analysis.lines import default_detuning
 from ..analysis.result import Analysis, ModeAnalysis, Result
+from ..analysis.switching import overlapping
 from ..analysis.tolerances import spread, thickness_spread
 from ..files.writing import COEFFICIENTS, with_half_spaces
 from . import curves, panels
@@ -120,6 +121,11 @@ def _loops(result: Result, loops: curves.Loops) -> Iterator[Drawing]:
     legend = " Lines are CMT, dashed at saddles and dotted where they oscillate."
     if any(theory == "Maxwell" for _, theory in loops):
         legend += " Circles are Maxwell's equations."
+    ramps = [side.ramp for side in panels.sides_in_view(result).values() if side.ramp]
+    if any(ramp.pulsing for ramp in ramps):
+        legend += " A bar is the swing of the pulsing."
+    for name in {name for name, _ in loops} - set(panels.sides_in_view(result)):
+        legend += f" The {name} threshold is far off this scale."
     draw = partial(panels.draw_loops, result=result, loops=loops)
     if loops and not result.in_reflection:
         yield partial(draw, reflected=False), f"The loop in transmission.{legend}"
@@ -142,7 +148,7 @@ def _about_the_stack(result: Analysis, is_nonlinear: bool) -> Iterator[Drawing]:
         )
     if result.pulse:
         yield partial(panels.draw_pulse, pulse=result.pulse), "The pulse, from CMT."
-    if result.line and is_nonlinear:
+    if result.line and is_nonlinear and not _is_coupled(result):
         cavity = pole_cavity(stack, result.line.pole)
         yield (
             partial(panels.draw_regions, result=result, cavity=cavity),
@@ -151,6 +157,12 @@ def _about_the_stack(result: Analysis, is_nonlinear: bool) -> Iterator[Drawing]:
     if result.line:
         words = "The tuning curve: tilting moves the line to the blue."
         yield partial(panels.draw_tuning, result=result), words
+
+
+def _is_coupled(result: Analysis) -> bool:
+    return bool(
+        result.model and overlapping(result.model.poles[0], np.array(result.model.poles)).size
+    )
 
 
 def _spread(result: Analysis, error_nm: float, seed: int) -> Spread:
@@ -162,7 +174,7 @@ def _spread(result: Analysis, error_nm: float, seed: int) -> Spread:
     title = f"Spread under a thickness error of {error_nm:g} nm"
     if not copies:
         return Spread(title, f"None of {samples} copies keeps the resonance.", [], [])
-    side = "backward" if result.forward.blocked else "forward"
+    side = next(iter(panels.sides_in_view(result)))
     copies = [copy if side == "forward" else copy.reversed() for copy in copies]
     detuning = (result.omega - cavity.omega0) / cavity.gamma
     if not result.sides[side].cmt:
@@ -183,7 +195,7 @@ def _spread(result: Analysis, error_nm: float, seed: int) -> Spread:
     counts = [found["switch up (MW/cm²)"].size for found in (retuned, fixed)]
     words = (
         f"{samples} copies (seed {seed}), with an independent normal error in each layer; "
-        f"{len(copies)} keep the resonance. The thresholds are for one mode, lit {side}. With the "
+        f"{len(copies)} keep the resonance. The thresholds are from CMT, lit {side}. With the "
         f"laser retuned to {detuning:+.3g} half-widths from each copy's line, {counts[0]} copies "
         f"are bistable. With it fixed at {result.drive_nm:.7g} nm, {counts[1]} are."
     )

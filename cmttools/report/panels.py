@@ -9,16 +9,19 @@ from cmtlib.article import plots
 from cmtlib.article.style import BLUE, INK, RED, UNIT
 from cmtlib.films.resonance import core
 from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.theory.ramp import ramp_along
 from cmtlib.validate import Real
 
 from ..analysis.films import thin_part
 from ..analysis.lines import default_detuning
-from ..analysis.result import Analysis, Pulse, Result
+from ..analysis.result import Analysis, Pulse, Result, Switching
 from ..analysis.tolerances import thresholds
+from ..analysis.trust import fatal
 from ..analysis.tuning import STEEPEST_DEG, tuning_curve
 from ..modes.solver_mode import SolverMode
 from . import curves
 
+DWARFED = 30  # times the lower threshold
 COLORS = {"forward": BLUE, "backward": RED}
 
 
@@ -44,6 +47,19 @@ def draw_mode(ax: Axes, mode: SolverMode) -> None:
     ax.set(xlabel=f"{first[0]} (µm)", ylabel=f"{second[0]} (µm)")
 
 
+def sides_in_view(result: Result) -> dict[str, Switching]:
+    """Return the directions that can share a plot. One with a far higher threshold is left out."""
+    sides = {name: side for name, side in result.sides.items() if side.ramp}
+    firsts = {name: side.thresholds[0] for name, side in sides.items() if side.directions}
+    survived = [name for name in firsts if not fatal(result, sides[name])] or list(firsts)
+    limit = DWARFED * min(firsts.values(), default=0)
+    return {
+        name: sides[name]
+        for name in sides
+        if name not in firsts or (name in survived and firsts[name] <= limit)
+    }
+
+
 def draw_loops(
     ax: Axes,
     result: Result,
@@ -58,24 +74,34 @@ def draw_loops(
     """
     reflected = result.in_reflection if reflected is None else reflected
     loops = curves.loops(result) if loops is None else loops
+    shown = sides_in_view(result)
+    loops = {key: loop for key, loop in loops.items() if key[0] in shown}
     segments = [each for loop in loops.values() for each in plots.segments(loop, reflected)]
     incident, signal = np.hstack([each[1:] for each in segments if each.kind != "beyond"])
-    folds = [value for side in result.sides.values() for value in (*side.cmt, *side.maxwell)]
-    right = 1.3 * max(folds) if folds else incident.max()
-    ax.set(xlim=(0, right), ylim=(0, 1.15 * signal[incident <= right].max()))
+    ramps = {
+        name: side.ramp
+        if reflected == result.in_reflection
+        else ramp_along(side.loop, side.ramp.to, reflected)
+        for name, side in shown.items()
+        if side.loop and side.ramp
+    }
+    switching = [ramp for ramp in ramps.values() if ramp.events] or ramps.values()
+    right = min(1.2 * max(ramp.to for ramp in switching), incident.max())
+    swings = [each.swing[1] for ramp in ramps.values() for each in ramp.pulsing if each.swing]
+    top = max([signal[incident <= 1.05 * right].max(), *swings])
+    ax.set(xlim=(0, right), ylim=(0, 1.15 * top))
     unit = UNIT if result.unit == "MW/cm²" else f"({result.unit})"
     ax.set(xlabel=f"input {unit}", ylabel=f"{'reflected' if reflected else 'output'} {unit}")
     for (name, theory), loop in loops.items():
         look: dict[str, Any] = {"color": COLORS[name], "reflected": reflected}
         if theory == "CMT":
-            plots.draw_hysteresis(
-                ax, loop, label=name, arrows=(name, "Maxwell") not in loops, **look
-            )
+            plots.draw_hysteresis(ax, loop, label=name, arrows=False, **look)
         else:
-            plots.draw_jumps(ax, loop, **look)
             plots.draw_circles(
                 ax, loop.model, loop.omega, max_level=loop.levels[-1][-1], count=24, **look
             )
+    for name, ramp in ramps.items():
+        plots.draw_ramp(ax, ramp, color=COLORS[name])
     ax.legend(loc="upper left")
 
 
@@ -90,7 +116,7 @@ def draw_regions(ax: Axes, result: Analysis, cavity: OpenCavity) -> None:
     centre_nm = reference_nm / cavity.omega0
     offsets = reference_nm / omegas - centre_nm
     for name, model in (("forward", cavity), ("backward", cavity.reversed())):
-        if not result.sides[name].blocked:
+        if name in sides_in_view(result):
             plots.draw_bistable_region(
                 ax, model.switching_intensities, omegas, offsets, color=COLORS[name], label=name
             )

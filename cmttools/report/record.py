@@ -4,7 +4,9 @@ import math
 from typing import Any
 
 from cmtlib.theory.open_mode import OpenCavity
-from cmtlib.units import milliwatts
+from cmtlib.theory.ramp import Limit, Ramp, Switch
+from cmtlib.units import milliwatts, time_unit_ps
+from cmtlib.validate import Default
 
 from ..analysis.result import Analysis, ModeAnalysis, Result, Switching
 
@@ -14,6 +16,10 @@ FORMAT = 1
 def as_json(result: Result) -> dict[str, Any]:
     """Return a result as `--json` prints it."""
     own = _of_a_mode(result) if isinstance(result, ModeAnalysis) else _of_a_stack(result)
+    own["inputs"] = {
+        name: {"value": value, "default": isinstance(value, Default)}
+        for name, value in result.inputs.items()
+    }
     return {"format": FORMAT, **own, "notes": list(result.notes), "warnings": list(result.warnings)}
 
 
@@ -71,6 +77,8 @@ def _of_a_mode(result: ModeAnalysis) -> dict[str, Any]:
         "peak_transmission": result.peak_transmission,
         "switching_mW": list(result.switching_mW),
         "oscillation_mW": [list(each) for each in result.forward.oscillation],
+        "searched_to_mW": result.forward.searched_to,
+        "ramp": _ramp(result.forward.ramp, result.cavity),
     }
 
 
@@ -85,6 +93,8 @@ def _side(side: Switching, cavity: OpenCavity | None, waist_um: float | None) ->
         "oscillation": [list(each) for each in side.oscillation],
         "oscillation_period_ps": list(side.periods_ps),
         "stability_judged_by": side.judged_by or None,
+        "searched_to": side.searched_to,
+        "ramp": _ramp(side.ramp, cavity),
         "blocked": side.blocked or None,
         "effects": side.effects and {"dominant": side.effects.dominant, **vars(side.effects)},
     }
@@ -92,3 +102,27 @@ def _side(side: Switching, cavity: OpenCavity | None, waist_um: float | None) ->
         for name in ("cmt", "maxwell", "oscillation"):
             record[f"{name}_mW"] = milliwatts(record[name], waist_um).tolist()
     return record
+
+
+def _ramp(ramp: Ramp | None, cavity: OpenCavity | None) -> dict[str, Any] | None:
+    if not (ramp and cavity):
+        return None
+    pulsing = [
+        {
+            "way": each.way,
+            "start": each.start,
+            "end": each.end,
+            "at": each.at,
+            "swing": each.swing and list(each.swing),
+            "period_ps": each.period and each.period * time_unit_ps(cavity),
+        }
+        for each in ramp.pulsing
+    ]
+    return {
+        "to": ramp.to,
+        "up": ramp.up,
+        "down": ramp.down,
+        "jumps": [each._asdict() for each in ramp.events if isinstance(each, Switch)],
+        "pulsing": pulsing,
+        "limit": next((each.at for each in ramp.events if isinstance(each, Limit)), None),
+    }

@@ -4,9 +4,12 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from cmtlib.units import milliwatts
+from cmtlib.units import milliwatts, time_unit_ps
 
+from ..analysis.limits import FATAL_INDEX_CHANGE
 from ..analysis.result import Analysis, ModeAnalysis, Pulse, Result, Switching
+from ..analysis.trust import fatal
+from ..analysis.words import counted, duration, figure, story
 from .tables import Table, tables, wavelength
 
 WIDTH = 90  # of a terminal
@@ -46,11 +49,17 @@ def headline(result: Result) -> list[str]:
     """Return the answer in a few sentences: where it resonates and switches, and how surely."""
     sentences = [_the_mode(result) if isinstance(result, ModeAnalysis) else _the_line(result)]
     laser = f"{wavelength(result, result.drive_nm, 1)} nm"
-    if any(side.directions for side in result.sides.values()):
-        ways = [f"Lit {name}, {_switches(side, result)}." for name, side in result.sides.items()]
-        sentences.append(" ".join([f"The laser is at {laser}.", *ways]))
+    if any(side.ramp for side in result.sides.values()):
+        ways: dict[str, list[str]] = {}
+        for name, side in result.sides.items():
+            ways.setdefault(_switches(side, result), []).append(name)
+        sentences.append(f"The laser is at {laser}.")
+        for text, names in ways.items():
+            sentences.append(f"Lit {'from either side' if names[1:] else names[0]}, {text}.")
     elif result.cavity:
-        sentences.append(f"It does not switch with the laser at {laser}; the notes say why.")
+        sentences.append(
+            f"It does not switch with the laser at {laser}, at any input; the notes say why."
+        )
     sentences += _the_effects(result)
     if result.pulse:
         sentences.append(_the_pulse(result.pulse, result.in_reflection))
@@ -93,11 +102,6 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() else " " for each in text)
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 layer" or "2 layers"."""
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def _wrapped(prefix: str, texts: Iterable[str]) -> str:
     wrapper = textwrap.TextWrapper(WIDTH, prefix, "  " if prefix else "", break_on_hyphens=False)
     return "\n".join(wrapper.fill(printable(text)) for text in texts)
@@ -130,22 +134,20 @@ def _the_line(result: Analysis) -> str:
 
 def _switches(side: Switching, result: Result) -> str:
     def amount(value: float) -> str:
-        if not result.waist_um:
-            return f"{value:.4g} {result.unit}"
-        rounded = float(f"{milliwatts(value, result.waist_um):.4g}")
-        return f"{value:.4g} {result.unit} ({rounded:,.10g} mW)"
-
-    if not side.directions:
-        return "light cannot enter" if side.blocked else "it does not switch"
-    ways: dict[str, list[str]] = {}
-    for way, value in zip(side.directions, side.thresholds, strict=True):
-        ways.setdefault(way, []).append(amount(value))
-    text = "it switches " + " and ".join(f"{way} at {' and '.join(ways[way])}" for way in ways)
-    for (start, end), period in zip(side.oscillation, side.periods_ps, strict=True):
-        text += (
-            f", but is unstable from {start:.3g} to {end:.3g} {result.unit}, where it oscillates "
-            f"with a period of {period:.3g} ps"
+        power = (
+            f" ({figure(float(milliwatts(value, result.waist_um)))} mW)" if result.waist_um else ""
         )
+        return f"{figure(value)} {result.unit}{power}"
+
+    if not side.ramp or not result.cavity:
+        return "light cannot enter"
+    if fatal(result, side):
+        return (
+            f"it would switch only at {amount(side.thresholds[0])}, which no sample would survive"
+        )
+    text = story(side.ramp, amount, time_unit_ps(result.cavity))
+    if side.directions and not side.ramp.up:
+        text += f"; its first turning point is at {amount(side.thresholds[0])}"
     return text
 
 
@@ -162,24 +164,28 @@ def _the_effects(result: Result) -> Iterator[str]:
     elif not result.kerr_pulse_ps:
         yield f"{text} There is no Kerr effect to take over in a short pulse."
     else:
-        text += f" The Kerr answer holds for pulses shorter than {result.kerr_pulse_ps:.2g} ps"
+        text += (
+            f" The Kerr answer holds for pulses shorter than {duration(result.kerr_pulse_ps, 2)}"
+        )
         filling_ps = result.stack.time_unit_ps / result.cavity.gamma
         if result.kerr_pulse_ps < filling_ps:
-            text += (
-                f", but the cavity needs {filling_ps:.2g} ps to fill, so no pulse is short enough"
-            )
+            text += f", but the cavity needs {duration(filling_ps, 2)} to fill"
         yield f"{text}."
 
 
 def _the_pulse(pulse: Pulse, in_reflection: bool) -> str:
-    text = f"For a pulse of {pulse.fwhm_ps:g} ps with a peak of {pulse.peak_input:g} MW/cm², "
+    text = f"For a pulse of {duration(pulse.fwhm_ps, 6)} with a peak of {pulse.peak_input:g} "
+    text += "MW/cm², CMT finds that "
     if in_reflection:
         text += f"{pulse.reflected_share:.1%} of its energy is reflected."
     else:
         text += f"the output peaks at {pulse.peak_output:.4g} MW/cm² and "
         text += f"{pulse.transmitted_share:.1%} of the energy passes."
     if pulse.least_switching_peak:
-        text += f" Such a pulse switches from a peak of {pulse.least_switching_peak:.3g} MW/cm²."
+        peak = f"a peak of {figure(pulse.least_switching_peak, 3)} MW/cm²"
+        if (pulse.least_index_change or 0) > FATAL_INDEX_CHANGE:
+            return f"{text} To switch, it would need {peak}, which no sample would survive."
+        text += f" Such a pulse switches from {peak}."
     return text
 
 
@@ -188,9 +194,9 @@ def _the_verdict(result: Result) -> Iterator[str]:
     if isinstance(result, ModeAnalysis):
         yield "That is coupled mode theory alone: it is as good as the field, Q and the shares."
     elif gaps:
-        yield f"These thresholds are Maxwell's, and CMT is within {max(gaps):.2%} of them."
+        yield f"The turning points are Maxwell's, and CMT is within {max(gaps):.2%} of them."
     if result.warnings:
         doubts = counted(len(result.warnings), "warning").removeprefix("1 ")
         yield f"Read the {doubts} before you trust this."
-    else:
-        yield "Nothing in the calculation gives cause for doubt."
+    elif any(side.judged_by for side in result.sides.values()):
+        yield "The size of the index change and the stability of each branch were checked."

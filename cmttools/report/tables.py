@@ -5,9 +5,13 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.theory.ramp import Limit, Switch
 from cmtlib.units import milliwatts, reference_nm, time_unit_ps
+from cmtlib.validate import Default
 
+from ..analysis import words
 from ..analysis.result import Analysis, Result
+from ..analysis.words import duration, figure
 
 MOST_LINES = 25
 
@@ -17,19 +21,63 @@ Titled = Iterator[tuple[str, Table]]
 
 def tables(result: Result) -> dict[str, Table]:
     """Return all the tables of a stack or of a mode."""
-    found = dict(_linear(result)) if isinstance(result, Analysis) else {}
-    if result.cavity:
-        found.update(_cavity(result, result.cavity))
+    found = dict(_events(result))
     found.update(_thresholds(result))
     found.update(_effects(result))
+    if isinstance(result, Analysis):
+        found.update(_linear(result))
+    if result.cavity:
+        found.update(_cavity(result, result.cavity))
+    found.update(_inputs(result))
     return found
 
 
 def wavelength(result: Result, wavelength_nm: float, more: int = 0) -> str:
     """Format a wavelength, finely enough to place it within the sharpest line."""
     lines = result.resonances if isinstance(result, Analysis) else [result.cavity]
-    digits = int(math.log10(max((line.Q for line in lines), default=1e3))) + 4
-    return f"{wavelength_nm:#.{digits + more}g}".rstrip(".")
+    return words.wavelength(wavelength_nm, max((line.Q for line in lines), default=1e3) * 10**more)
+
+
+def _events(result: Result) -> Titled:
+    def signal(value: float | None) -> str:
+        return "pulsing" if value is None else figure(value, 3)
+
+    rows = [["direction", "event", "input", "reflected" if result.in_reflection else "output"]]
+    for name, side in result.sides.items():
+        for event in side.ramp.events if side.ramp and result.cavity else ():
+            place = f"{name}, {'rising' if event.way == 'up' else 'falling'}"
+            if isinstance(event, Switch):
+                rows.append(
+                    [
+                        place,
+                        "jump",
+                        _cell(event.at),
+                        f"{signal(event.before)} to {signal(event.after)}",
+                    ]
+                )
+            elif isinstance(event, Limit):
+                rows.append([place, "end of the model", _cell(event.at), "-"])
+            else:
+                swing = "unknown"
+                if event.swing and event.period and result.cavity:
+                    period = duration(event.period * time_unit_ps(result.cavity))
+                    low, high = map(signal, event.swing)
+                    swing = f"{low} to {high} every {period}, at {figure(event.at, 3)}"
+                rows.append(
+                    [place, "pulsing", f"{figure(event.start)} to {figure(event.end)}", swing]
+                )
+    if rows[1:]:
+        yield f"A slow ramp of the input, in {result.unit}", rows
+
+
+def _inputs(result: Result) -> Titled:
+    rows = [["input", "value", "from"]]
+    for name, value in result.inputs.items():
+        rows.append([name, f"{value:.9g}", "default" if isinstance(value, Default) else "given"])
+    for name, side in result.sides.items():
+        if side.ramp and "ramp_to" not in result.inputs:
+            rows.append([f"ramp_to, {name}", figure(side.ramp.to), "default"])
+    yield "What decides the answer", rows
 
 
 def _linear(result: Analysis) -> Titled:
@@ -52,8 +100,7 @@ def _linear(result: Analysis) -> Titled:
         rows.append([wavelength(result, line.wavelength_nm), f"{line.Q:.6g}", width, signal])
     if lines:
         yield title, rows
-    T = 0.0 if dark and result.backward.blocked else result.T
-    shares = [f"{result.R:.6g}", f"{T:.6g}", f"{round(1 - result.R - T, 8) + 0:.4g}"]
+    shares = [f"{result.R:.6g}", f"{result.T:.6g}", f"{round(1 - result.R - result.T, 8) + 0:.4g}"]
     title = f"Linear response at the drive, {wavelength(result, result.drive_nm, 1)} nm"
     yield title, [["R", "T", "A"], shares]
 
@@ -66,7 +113,7 @@ def _cavity(result: Result, cavity: OpenCavity) -> Titled:
             "detuning of the drive (half-widths)",
             f"{(result.omega - cavity.omega0) / cavity.gamma:+.4g}",
         ],
-        ["energy lifetime (ps)", f"{time_unit_ps(cavity) / (2 * cavity.gamma):.4g}"],
+        ["energy lifetime", duration(time_unit_ps(cavity) / (2 * cavity.gamma), 4)],
         ["decay: left, right, lost", ", ".join(f"{rate / cavity.gamma:.1%}" for rate in rates)],
     ]
     symbol = "I₀" if isinstance(result, Analysis) else "P₀"
@@ -83,7 +130,7 @@ def _thresholds(result: Result) -> Titled:
     rows = []
     for name, side in result.sides.items():
         for cmt, exact, way in zip_longest(side.cmt, side.maxwell, side.directions):
-            row = {"direction": f"{name}, switch {way}" if way else name, "CMT": _cell(cmt)}
+            row = {"direction": f"{name}, {way}" if way else name, "CMT": _cell(cmt)}
             if isinstance(result, Analysis):
                 row["Maxwell"] = _cell(exact)
                 row["gap"] = "-" if side.gap is None else f"{cmt / exact - 1:+.2%}"
@@ -105,7 +152,7 @@ def _effects(result: Result) -> Titled:
         if side.effects and result.cavity and result.cavity.slow:
             rises, densities = side.effects.temperature_rise_K, side.effects.carrier_density_cm3
             for way, rise, density in zip(side.directions, rises, densities, strict=True):
-                causes.append([f"{name}, switch {way}", f"{rise:.3g}", f"{density:.3g}"])
+                causes.append([f"{name}, {way}", f"{rise:.3g}", f"{density:.3g}"])
             shares.append([name, *(f"{share:+.1%}" for share in side.effects.shares.values())])
     if len(shares) > 1:
         yield "At the turning points", causes

@@ -17,9 +17,12 @@ import cmttools
 from cmtlib.article import examples, plots, project
 from cmtlib.article.sampling import line_samples
 from cmtlib.article.style import BLUE, RED, UNIT
+from cmtlib.theory.attractor import attractor
+from cmtlib.theory.ramp import ramp_along
 from cmttools import explorers
+from cmttools.analysis.words import duration, figure, story
 from cmttools.explorers.controls import slider
-from cmttools.explorers.frame import Explorer, Readout, up_and_down
+from cmttools.explorers.frame import Explorer, Readout
 
 DASHES = {"saddle": "dash", "oscillatory": "dot"}
 MARKERS = {"o": "circle-open", "s": "square", "x": "x-thin"}
@@ -57,9 +60,14 @@ def doublet(axes: list[Axes], value: float) -> Readout:
     run = cmtlib.simulate(model, 0.9997, time_ps=time_ps, left=(value * I0) ** 0.5, rtol=1e-6)
     history.plot(time_ps, run.output / I0, color=RED, label="output")
     history.set(xlim=(0, 120), ylim=(0, 3), xlabel="time (ps)", ylabel="output / $I_0$")
-    if loop.stable_levels(value * I0).size:
-        return Readout({}, answer=["A steady state is stable here."])
-    return Readout({}, answer=["No steady state is stable here, so the output pulses."])
+    equations = model.equations(0.9997)
+    end = attractor(equations, equations.pack(run.amplitudes[-1], run.slow[-1]), value * I0)
+    outcome = "comes to rest"
+    if end.period:
+        low, high = end.waves[:, 1].min() / I0, end.waves[:, 1].max() / I0
+        period = duration(end.period * model.stack.time_unit_ps)
+        outcome = f"pulses between {low:.2f} and {high:.2f} I₀, every {period}"
+    return Readout({}, answer=[f"By the model of two poles, the output of this run {outcome}."])
 
 
 def silicon(axes: list[Axes], value: float) -> Readout:
@@ -71,7 +79,11 @@ def silicon(axes: list[Axes], value: float) -> Readout:
         omega = line.pole.real + value * line.gamma
         loop = cmtlib.hysteresis(cavity, omega, max_input=1.5, samples=140)
         plots.draw_hysteresis(axes[0], loop, color=color, label=name, arrows=False)
-        words.append(f"With {name}: {up_and_down(loop.turning_points.input)}.")
+        swept = ramp_along(loop, 1.2)
+        plots.draw_ramp(axes[0], swept, color=color)
+        words.append(
+            f"One mode with {name}, in MW/cm²: {story(swept, figure, stack.time_unit_ps)}."
+        )
     axes[0].set(xlim=(0, 1.2), ylim=(0, 0.25), xlabel=f"input {UNIT}", ylabel=f"output {UNIT}")
     return Readout({}, answer=words)
 
@@ -157,11 +169,10 @@ def script(place: str) -> str:
         explorer.set(**{live.control: value})
         if explorer.error:
             raise SystemExit(f"the live figure {place} fails at {value}: {explorer.error}")
-        numbers = "; ".join(f"{label}: {text}" for label, text in explorer.readout.values.items())
         frames.append(
             {
                 "value": f"{value:g}".replace("-", "−"),
-                "text": " ".join(explorer.readout.answer) or f"{numbers}.",
+                "text": " ".join(explorer.readout.answer),
                 "panels": [_panel(ax) for ax in explorer.axes[:2]],
             }
         )

@@ -27,6 +27,7 @@ AT_MOST = {
     "live_ms": 50,
     "reproduce_GB": 1,
     "report_over_analyse": 4,
+    "hard_s": 4,
     "mode_s": 5,
     "mode_GB": 2,
 }
@@ -64,6 +65,7 @@ parts = [
     solvers.nonlinear,
     solvers.scaling,
     analysis.analysis,
+    analysis.hard,
     analysis.mode,
     analysis.accuracy,
     explorers.latency,

@@ -12,16 +12,18 @@ import numpy as np
 
 import cmttools
 from cmtlib.article.examples import random_cavity
-from cmtlib.article.project import DATA
+from cmtlib.article.project import DATA, ROOT
 from cmttools.report.page import as_page
 from tests.bench.solvers import race
 
 EXAMPLE = DATA / "stacks" / "polymer_1064.csv"
+RUNS = ROOT / "tests" / "cases" / "runs"
+NUDGES = itertools.count()  # a new input each time, so that nothing is served from a cache
 
 
 def analysis():
     """Ten times the layers is the same cavity with each layer cut in ten."""
-    stack, nudges = cmttools.read_stack(EXAMPLE), itertools.count()
+    stack = cmttools.read_stack(EXAMPLE)
     cut = replace(
         stack,
         layers=[
@@ -31,8 +33,8 @@ def analysis():
         ],
     )
 
-    def analyse(layers):  # a new drive each time, so that nothing is served from a cache
-        return cmttools.analyse(layers, (1030, 1100), 1065.2 + 1e-6 * next(nudges))
+    def analyse(layers):
+        return cmttools.analyse(layers, (1030, 1100), 1065.2 + 1e-6 * next(NUDGES))
 
     small, large = race(partial(analyse, stack), partial(analyse, cut))
     pages = race(
@@ -56,6 +58,21 @@ def analysis():
     }
 
 
+def hard():
+    """A thick slab with many fringes, and a heated pair whose solver stops converging."""
+    heat = {"waist_um": 3.6, "conductivity_W_per_mK": 148, "polarisation": "s"}
+    slab, pair = race(
+        lambda: cmttools.analyse_file(
+            RUNS / "si_slab_10um.csv", (1550, 1630 + 1e-6 * next(NUDGES))
+        ),
+        lambda: cmttools.analyse_file(
+            RUNS / "slow_heat_pair.csv", angle_deg=8.9 + 1e-6 * next(NUDGES), **heat
+        ),
+        rounds=2,
+    )
+    return {"hard_s.slab": slab, "hard_s.heated_pair": pair}
+
+
 def mode():
     axis = np.linspace(-3, 3, 200)
     blob = np.exp(-np.add.outer(np.add.outer(axis**2, axis**2), axis**2))
@@ -73,7 +90,7 @@ def mode():
             Q=1e4,
         )
         code = (
-            "import sys, cmtlib; cmttools.analyse_mode(sys.argv[1]); "
+            "import sys, cmttools; cmttools.analyse_mode(sys.argv[1]); "
             "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
         )
         start = time.perf_counter()

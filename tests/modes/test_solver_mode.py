@@ -23,7 +23,9 @@ def power_mW(second, fourth):
 
 @pytest.mark.parametrize("scale", [1, 1e-170j, 3e160 * np.exp(1j)])
 def test_a_gaussian_in_any_normalisation_has_its_closed_form(scale):
-    result = analyse_mode(SolverMode(**ARRAYS | {"E": scale * ARRAYS["E"]}))
+    result = analyse_mode(
+        SolverMode(**ARRAYS | {"E": scale * ARRAYS["E"]}, share_in=0.5, share_out=0.5)
+    )
     assert result.mode_volume_um3 == pytest.approx((np.pi / 2) ** 1.5, 2e-3) and not result.warnings
     assert result.P0_mW == pytest.approx(power_mW((np.pi / 2) ** 1.5, (np.pi / 4) ** 1.5), 2e-3)
     assert np.divide(result.switching_mW, result.P0_mW) == pytest.approx([5.0887, 2.9113], 1e-4)

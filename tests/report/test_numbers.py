@@ -109,7 +109,7 @@ def test_the_line(result):
 def test_the_cavity(result):
     found = rows(result, "The nearest")
     assert found["detuning of the drive (half-widths)"] == pytest.approx([-4], 2e-3)
-    assert found["energy lifetime (ps)"] == pytest.approx([1550**2 / (2 * np.pi * C * WIDTH)], 1e-3)
+    assert found["energy lifetime"] == pytest.approx([1550**2 / (2 * np.pi * C * WIDTH)], 1e-3)
     left, right, lost = np.array(found["decay: left, right, lost"]) / 100
     R, T = by_tmm(1550)["R"], by_tmm(1550)["T"]
     assert [(1 - 2 * left) ** 2, 4 * left * right, 4 * left * lost] == pytest.approx(
@@ -123,21 +123,24 @@ def test_the_cavity(result):
 
 def test_the_thresholds(result, folds):
     milliwatts = folds[0] * 1e9 * np.pi * 200e-4**2 / 2
-    said = sentence(result, "The laser")
-    assert said[:5] == pytest.approx([DRIVE, *np.c_[folds[0], milliwatts].ravel()], 1e-3)
+    assert sentence(result, "The laser") == pytest.approx([DRIVE])
+    up, down = np.c_[folds[0], milliwatts]
+    assert sentence(result, "Lit forward") == pytest.approx([*1.1 * up, *up, *down], 1e-3)
     table = rows(result, "Turning")
     for way, exact, power in zip(("up", "down"), folds[0], milliwatts, strict=True):
-        cmt, maxwell, gap, shown_mW = table[f"forward, switch {way}"]
+        cmt, maxwell, gap, shown_mW = table[f"forward, {way}"]
         assert [cmt, maxwell, shown_mW] == pytest.approx([exact, exact, power], 2e-3)
         assert gap == pytest.approx(100 * (cmt / exact - 1), abs=0.02)
-    assert sentence(result, "These")[0] == pytest.approx(max(abs(row[2]) for row in table.values()))
+    assert sentence(result, "The turning")[0] == pytest.approx(
+        max(abs(row[2]) for row in table.values())
+    )
     assert result.forward.index_change == pytest.approx(4e-8 * peak_light(1550) * folds[1, 1], 0.02)
 
 
 def test_a_long_weak_pulse_and_a_wide_beam_see_the_linear_stack(result, folds):
     T = by_tmm(DRIVE)["T"]
     width, peak, output, share, least = sentence(result, "For a pulse")
-    assert [width, peak, output, share / 100] == pytest.approx([3000, 1e-6, 1e-6 * T, T], 0.02)
+    assert [width, peak, output, share / 100] == pytest.approx([3, 1e-6, 1e-6 * T, T], 0.02)
     assert least == pytest.approx(folds[0, 0], 0.03)
     assert result.pulse.reflected_share == pytest.approx(by_tmm(DRIVE)["R"], 1e-3)
     assert result.beam_peak == pytest.approx([by_tmm(1550)["T"]] * 2, 1e-3)
@@ -146,7 +149,7 @@ def test_a_long_weak_pulse_and_a_wide_beam_see_the_linear_stack(result, folds):
 def test_carriers_and_heat():
     stack = with_spacer(**SLOW)
     result = cmttools.analyse(stack, (1540, 1560), DRIVE, waist_um=10, conductivity_W_per_mK=1.4)
-    rise, density = rows(result, "At the")["forward, switch up"]
+    rise, density = rows(result, "At the")["forward, up"]
     light = (
         peak_light(1550) * result.forward.loop.turning_points.output[0]
     )  # times cos² in the layer
@@ -172,7 +175,7 @@ def test_the_pulse_in_which_carriers_reach_a_tenth_of_the_kerr_shift(result):
     growth = 1e-21 * power * 1e-6 / (6.62607e-34 * 1e3 * C / 1550e-9)  # of the index, in a ps
     expected = 0.1 * 4e-8 * light * 3 / 4 / growth
     assert slow.kerr_pulse_ps == pytest.approx(expected, 0.03)
-    assert sentence(slow, "The dominant")[1] == pytest.approx(expected, 0.08)
+    assert sentence(slow, "The dominant")[1] == pytest.approx(1e3 * expected, 0.08)  # in fs
 
 
 def test_the_spread_and_the_layers_on_the_page(result):
@@ -213,9 +216,9 @@ def test_a_mode():
     result = cmttools.analyse_mode(cmttools.SolverMode(**ARRAYS, share_in=0.5, share_out=0.3))
     volume, P0 = (np.pi / 2) ** 1.5, 0.6 * power_mW((np.pi / 2) ** 1.5, (np.pi / 4) ** 1.5)
     assert sentence(result, "The mode") == pytest.approx([1550, 1e4, volume, 0.6], 3e-3)
-    said = sentence(result, "The laser")
-    assert said[:3] == pytest.approx(
-        [1550 / (1 - 1.5e-4), 5.0887 * P0 / 0.6, 2.9113 * P0 / 0.6], 3e-3
+    assert sentence(result, "The laser") == pytest.approx([1550 / (1 - 1.5e-4)])
+    assert sentence(result, "Lit")[1:] == pytest.approx(
+        [5.0887 * P0 / 0.6, 2.9113 * P0 / 0.6], 3e-3
     )
     expected = [-3, 1e4 * 1550 / (2 * np.pi * C), 50, 30, 20, P0]
     assert sum(rows(result, "The nearest").values(), []) == pytest.approx(expected, 3e-3)

@@ -1,0 +1,104 @@
+"""Integrate under a steady drive until the motion comes to rest, or repeats itself."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import LSODA, Radau
+
+from ..validate import Mask, Real
+from .equations import Equations
+
+RTOL = 1e-4
+BATCH, MOST_BATCHES = 100, 40  # steps between two looks at the motion, and looks before giving up
+NOISE = 20 * RTOL  # a smaller swing may be the integrator's own
+AT_REST = 0.01  # of each variable's size: the distance from a stable state
+REPEATS = 0.015  # how well two swings must agree
+TAKES_PART = 0.1  # half-widths by which a slow variable must move the line within a cycle
+AVERAGES = 30  # periods: a variable that is slower still feels only the mean of the pulsing
+
+
+class Attractor(NamedTuple):
+    """Where a run has ended. If it is neither at rest nor `regular`, it was still changing."""
+
+    state: Real
+    at_rest: bool = False
+    regular: bool = False
+    period: float | None = None
+    waves: Real | None = None  #: the intensities that leave, left and right, in the last cycles
+
+
+def attractor(
+    equations: Equations, state: Real, incident: float, method: type = LSODA
+) -> Attractor:
+    """Return what `state` comes to, under the intensity `incident` from the left."""
+    inputs = np.array([np.sqrt(incident), 0])
+    solver = method(
+        lambda _, y: equations.rate(y, inputs),
+        0,
+        state,
+        1e4 * equations.slowest,
+        jac=lambda _, y: equations.slope(y, inputs),
+        rtol=RTOL,
+        atol=0.1 * RTOL * _sizes(equations, state),
+    )
+    times, states, found = [0.0], [state], Attractor(state)
+    for _ in range(MOST_BATCHES):
+        for _ in range(BATCH):
+            if solver.status == "running" and not solver.step():
+                times.append(solver.t)
+                states.append(solver.y)
+        state = states[-1]
+        if _is_at_rest(equations, state, inputs):
+            return Attractor(state, at_rest=True)
+        found, idle = _cycle(equations, np.array(times), np.array(states), inputs)
+        if found.period and (equations.response.lifetime[idle] > 2 * AVERAGES * found.period).any():
+            # Waiting for those variables would take for ever, and a shorter life changes nothing.
+            quicker = equations.response.quickened(np.where(idle, AVERAGES * found.period, np.inf))
+            return attractor(replace(equations, response=quicker), state, incident)
+        if found.regular or solver.status != "running":
+            break
+    if not found.period and method is LSODA and solver.t < 10 * equations.slowest:
+        return attractor(equations, state, incident, Radau)  # LSODA stalls on a far detuned line
+    return found
+
+
+def _sizes(equations: Equations, state: Real) -> Real:
+    return equations.sizes(float(np.linalg.norm(equations.unpack(state)[0])))
+
+
+def _is_at_rest(equations: Equations, state: Real, inputs: Real) -> bool:
+    """One step of Newton's method says how far off a steady state is."""
+    slope = equations.slope(state, inputs)
+    distance = np.linalg.solve(slope, equations.rate(state, inputs)) / _sizes(equations, state)
+    return abs(distance).max() < AT_REST and np.linalg.eigvals(slope).real.max() < 0
+
+
+def _cycle(equations: Equations, time: Real, states: Real, inputs: Real) -> tuple[Attractor, Mask]:
+    """Describe the later half of a run, and say which slow variables take no part in its cycle."""
+    z, slow = equations.unpack(states)
+    half, optical = time.size // 2, 2 * equations.modes
+    sizes = _sizes(equations, states[-1])[optical:]
+    # The optical field may ring within a cycle, so the slowest variable that swings is the clock.
+    turns = slow[half:].max(axis=0) - slow[[half, -1]].max(axis=0)
+    turns = np.maximum(turns, slow[[half, -1]].min(axis=0) - slow[half:].min(axis=0))
+    idle = (np.ptp(slow[half:], axis=0) < TAKES_PART * sizes) | (turns <= 0)
+    clock = (abs(z) ** 2).sum(axis=1)
+    if not idle.all():
+        clock = slow[:, np.where(idle, 0, equations.response.lifetime).argmax()]
+    low, high = np.interp([0.3, 0.7], [0, 1], [clock[half:].min(), clock[half:].max()])
+    outside = np.flatnonzero((clock < low) | (clock > high))
+    rises = outside[1:][np.diff((clock[outside] > high).astype(int)) > 0]
+    if rises.size < 3 or high - low < NOISE * high:
+        return Attractor(states[-1]), idle
+    ticks = np.array([np.interp(high, clock[[i - 1, i]], time[[i - 1, i]]) for i in rises])
+    earlier = (rises.size - 2) // 2  # a cycle half way through the run, to hold the last against
+    swings = [np.ptp(clock[rises[i] : rises[i + 1]]) for i in (earlier, -2)]
+    drift = abs(slow[rises[-1]] - slow[rises[earlier + 1]]) / sizes
+    lifetimes = (ticks[-1] - ticks[earlier + 1]) / equations.response.lifetime
+    has_settled = (drift <= TAKES_PART * lifetimes)[idle].all()
+    regular = bool(has_settled and abs(swings[1] - swings[0]) < REPEATS * swings[0])
+    shown = slice(rises[-2] if regular else rises[earlier], None)
+    waves = abs(z[shown] @ equations.emission[:, :-2].T + equations.emission[:, -2:] @ inputs) ** 2
+    period = float(np.diff(ticks)[-1 if regular else earlier :].mean())
+    return Attractor(states[-1], False, regular, period, waves), idle

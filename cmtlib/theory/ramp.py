@@ -1,0 +1,265 @@
+"""What happens when a knob is turned slowly, there and back: the input, or the frequency."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..units import band, frequency
+from ..validate import Real, number, positive
+from .attractor import Attractor
+from .loops import Hysteresis, trace
+from .model import SILENT, CompleteModel, Model, complete
+from .stability import kinds_of
+from .steady import level_past, spectrum_levels
+from .track import NUDGE, Path, Track, paths
+
+STRIDE, FINEST = 0.5, 0.02  # of the knob's scale: the steps between looks at a pulsing state
+SWEEP_POINTS, SWEEP_REFINEMENTS = 120, 7
+
+
+class Switch(NamedTuple):
+    """The signal jumps. `after` is None if it does not come to rest."""
+
+    way: str  #: "up" on the way there, and "down" on the way back
+    at: float
+    before: float | None  #: None if it was pulsing
+    after: float | None
+
+
+class Pulsing(NamedTuple):
+    """The signal pulses from `start` to `end`, which may be only where the ramp turns back.
+
+    The swing and the period are measured at `at`. They are None for a model that cannot move.
+    """
+
+    way: str
+    start: float
+    end: float
+    at: float
+    swing: tuple[float, float] | None  #: the lowest and the highest signal
+    period: float | None
+
+
+class Limit(NamedTuple):
+    """The model can go no further than `at`, so the ramp turns back there."""
+
+    way: str
+    at: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ramp:
+    """The result of `ramp`. The knob is the input in MW/cm², or the frequency.
+
+    Attributes:
+        to: Where the knob was to turn back.
+        events: Each `Switch`, `Pulsing` and `Limit`, in the order met.
+        knob: Its values, there and back.
+        signal: The output, or the reflection, at each; NaN where that pulses.
+    """
+
+    to: float
+    events: tuple[Switch | Pulsing | Limit, ...]
+    knob: Real
+    signal: Real
+
+    @property
+    def top(self) -> float:
+        """The signal where the knob turns back."""
+        return float(self.signal[self.knob.argmax()])
+
+    @property
+    def up(self) -> list[float]:
+        """Where the signal jumps on the way there."""
+        return [each.at for each in self.events if isinstance(each, Switch) and each.way == "up"]
+
+    @property
+    def down(self) -> list[float]:
+        """Where it jumps on the way back."""
+        return [each.at for each in self.events if isinstance(each, Switch) and each.way == "down"]
+
+    @property
+    def pulsing(self) -> list[Pulsing]:
+        """Where it pulses."""
+        return [each for each in self.events if isinstance(each, Pulsing)]
+
+
+def ramp(
+    model: Model,
+    omega: float | None = None,
+    to: float | None = None,
+    *,
+    wavelength_nm: float | None = None,
+    between: tuple[float, float] | None = None,
+    between_nm: tuple[float, float] | None = None,
+    incident: float | None = None,
+    reflected: bool = False,
+) -> Ramp:
+    """Raise the input slowly and lower it again, or sweep the frequency up and down.
+
+    Args:
+        model: Such as a `Cavity` or ``Maxwell(stack)``.
+        omega: The drive's frequency, for a ramp of the input.
+        to: The highest input, in MW/cm².
+        wavelength_nm: In place of `omega`.
+        between: The two frequencies, for a sweep. It starts from the lower one.
+        between_nm: Two wavelengths, in place of `between`.
+        incident: The input, for a sweep.
+        reflected: Watch the reflection, and not the output.
+
+    >>> from cmtlib import Cavity
+    >>> [(each.way, round(each.at, 2), round(each.after, 2))
+    ...  for each in ramp(Cavity(1.0, 1e-3, 1.0), 0.997, to=6).events]
+    [('up', 5.09, 3.63), ('down', 2.91, 0.37)]
+    """
+    whole = complete(model)
+    if incident is None and between is None and between_nm is None:
+        omega, to = frequency(whole, omega, wavelength_nm), number("to", to, positive)
+        return ramp_along(trace(whole, omega, level_past(whole, omega, to)), to, reflected)
+    if (omega, to, wavelength_nm) != (None, None, None):
+        raise ValueError("give a drive and `to` for a ramp, or a range and `incident` for a sweep")
+    low, high = band(whole, between, between_nm)
+    track = _sweep(whole, low, high, number("incident", incident, positive), reflected)
+    return _Walk(track, reflected).there_and_back(low, high)
+
+
+def ramp_along(loop: Hysteresis, to: float, reflected: bool = False) -> Ramp:
+    """Ramp the input over a curve that has been traced far enough."""
+    if reflected and loop.reflection is None:
+        raise ValueError(SILENT)
+    return _Walk(loop.track, reflected).there_and_back(0.0, to)
+
+
+def _sweep(
+    model: CompleteModel, low: float, high: float, incident: float, reflected: bool
+) -> Track:
+    omegas, found, bright = np.linspace(low, high, SWEEP_POINTS), [], []
+    for omega, level in spectrum_levels(model, omegas, incident, SWEEP_REFINEMENTS):
+        kinds, (_, output, back) = kinds_of(model, omega, level), model.states(omega, level)
+        if reflected and back is None:
+            raise ValueError(SILENT)
+        rows = np.array([omega, level, output, back if reflected else output])
+        cuts = np.flatnonzero(kinds[1:] != kinds[:-1]) + 1
+        found += paths(kinds[[0, *cuts]].tolist(), np.split(rows, cuts, axis=1))
+        bright += list(omega[level > level.max() / 2])
+    return Track(model, found, incident=incident, span=float(np.ptp(bright)) or high - low)
+
+
+class _Walk:
+    """Turns the knob, and keeps what it meets."""
+
+    def __init__(self, track: Track, reflected: bool) -> None:
+        self.track, self.reflected = track, reflected
+        self.events: list[Switch | Pulsing | Limit] = []
+        self.points: list[tuple[float, float]] = []  # the knob and the signal
+        self.way, self.direction = "up", 1
+
+    def there_and_back(self, start: float, to: float) -> Ramp:
+        options = self.track.at(start) or self.track.at(start, "oscillatory")
+        first = min(options, key=lambda each: each.level_at(start))
+        self.left = start, first.level_at(start)  # the last steady state
+        place: Path | Attractor = first
+        if first.kind != "stable":
+            place = Attractor(self.track.start(*self.left) * (1 + NUDGE))
+        place, turn = self._turn(place, start, to)
+        self.way, self.direction = "down", -1
+        self._turn(place, turn, start)
+        knob, signal = np.transpose(self.points)
+        return Ramp(to, tuple(self.events), knob, signal)
+
+    def _turn(
+        self, place: Path | Attractor, at: float, stop: float
+    ) -> tuple[Path | Attractor, float]:
+        """Turn the knob from `at` to `stop`. Return the state, and where the knob has come to."""
+        while True:
+            if isinstance(place, Attractor):
+                place, at = self._pulse(place, at, stop)
+                if isinstance(place, Attractor):
+                    return place, stop
+            end, beyond = place.end(self.direction)
+            if (end - stop) * self.direction >= 0:
+                self._follow(place, at, stop)
+                return place, stop
+            self._follow(place, at, end)
+            self.left, at = (end, place.level_at(end)), end
+            landing = None if beyond in ("beyond", "") else self.track.leave(place, self.direction)
+            if beyond == "saddle" or isinstance(landing, Path):
+                self._switch(end, place, landing)
+            if landing is None:
+                self.events.append(Limit(self.way, end))
+                return place, end
+            place = landing
+
+    def _signal(self, path: Path, at: float | list[float]) -> Real:
+        return np.asarray(
+            np.interp(at, path.knob, path.reflected if self.reflected else path.output)
+        )
+
+    def _follow(self, path: Path, start: float, end: float) -> None:
+        between = path.knob[(path.knob > min(start, end)) & (path.knob < max(start, end))]
+        values = [start, *between[:: self.direction], end]
+        self.points += zip(values, self._signal(path, values), strict=True)
+
+    def _switch(self, at: float, *places: Path | Attractor | None) -> None:
+        signals = (
+            float(self._signal(each, at)) if isinstance(each, Path) else None for each in places
+        )
+        self.events.append(Switch(self.way, at, *signals))
+
+    def _pulse(
+        self, motion: Attractor, start: float, stop: float
+    ) -> tuple[Path | Attractor, float]:
+        """Follow a pulsing state until it comes to rest; return it, and where that is."""
+        seen = {start: motion}
+        at, stride, landing = start, STRIDE, None
+        while at != stop and not landing:
+            value = self._next_look(at, stop, stride, is_first=len(seen) == 1)
+            found = self.track.run(motion.state, value, self.left)
+            landing = self.track.rest(found, value, self.left[1])
+            step = abs(value - at) / self.track.scale(at)
+            if landing and landing.holds(at) and step > FINEST:
+                # Step more gently, to find where it stops, or to see that it was only jolted.
+                stride, landing = step / 2, None
+            elif not landing:
+                motion, at, seen[value] = found, value, found
+
+        is_jump = False
+        if landing:
+            begins, behind = landing.end(-self.direction)
+            # Near the onset of its oscillation, a stable state draws the pulsing in very slowly.
+            outlived = any(seen[each].regular and landing.holds(each) for each in seen)
+            is_jump = behind != "oscillatory" or outlived or landing.holds(start)
+            at = (at + value) / 2 if is_jump and landing.holds(at) else begins
+        self.events.append(self._measured(start, float(at), seen))
+        self.points += [(start, np.nan), (at, np.nan)]
+        if is_jump:
+            self._switch(float(at), None, landing)
+        return landing or motion, at
+
+    def _next_look(self, at: float, stop: float, stride: float, is_first: bool) -> float:
+        """Look on both sides of the end of each stable path, and more often where there is one."""
+        stable = [each for each in self.track.paths if each.kind == "stable"]
+        ends = np.array([stop, *(end for each in stable for end in each.knob[[0, -1]])])
+        ends = ends[(ends - at) * self.direction > 0]
+        end = float(ends[abs(ends - at).argmin()])
+        brink = end if end == stop else self.track.just_past(end, -self.direction)
+        if (brink - at) * self.direction > 0:
+            if self.track.at((at + end) / 2):
+                step = stride * self.track.scale(at)
+                return brink if abs(brink - at) < step else at + self.direction * step
+            if is_first:  # there is nowhere to go, so one look will do, to measure the pulsing
+                return (at + end) / 2
+        past = self.track.just_past(end, self.direction)
+        return past if (stop - past) * self.direction > 0 else stop
+
+    def _measured(self, start: float, end: float, seen: dict[float, Attractor]) -> Pulsing:
+        """Describe the pulsing where it was seen nearest to the middle of its range."""
+        middle = (start + end) / 2
+        cycles = [value for value in seen if seen[value].period]
+        if not cycles:
+            return Pulsing(self.way, start, end, middle, None, None)
+        at = min(cycles, key=lambda value: (not seen[value].regular, abs(value - middle)))
+        signal = np.asarray(seen[at].waves)[:, 0 if self.reflected else 1]
+        swing = float(signal.min()), float(signal.max())
+        return Pulsing(self.way, start, end, float(at), swing, seen[at].period)

@@ -1,0 +1,85 @@
+"""How far to follow a curve, and what a slow ramp meets on it: for stacks and modes alike."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cmtlib.theory.loops import Hysteresis, classify, trace
+from cmtlib.theory.model import CompleteModel
+from cmtlib.theory.ramp import ramp_along
+from cmtlib.theory.stability import growth
+from cmtlib.theory.steady import level_past, sample_curve
+from cmtlib.theory.survey import Survey
+from cmtlib.units import time_unit_ps
+from cmtlib.validate import Real
+
+from .limits import BRIGHTEST, TRUSTED_INDEX_CHANGE
+from .result import Switching
+
+ABOVE = 1.1  # the first threshold, times this, is the top of a ramp by default
+SHARED = 4  # overlapping lines share the light, so their curve is followed so many times further
+FURTHER = 2.0 ** np.arange(1, 41)  # the factors by which the level is raised, in search of an end
+SAMPLES = 120
+
+#: The largest change of index in the states at some levels; infinite past the model's range.
+IndexChange = Callable[[Real], Real]
+
+
+def follow(
+    model: CompleteModel, omega: float, top: float, index_change: IndexChange, overlap: bool = False
+) -> Hysteresis:
+    """Trace up to the level `top`, where the line is past the drive, and on while that matters."""
+    curve = sample_curve(model, omega, SHARED * top if overlap else top)
+    if overlap:
+        curve = _before_absurd_folds(curve, index_change)
+    loop, top = classify(model, omega, curve, SAMPLES), curve.level[-1]
+    if not loop.directions and loop.segments[-1].kind != "beyond":
+        # "It does not switch" is said only once the index has changed as far as a material's can.
+        levels = top * np.append(1, FURTHER)
+        enough = (index_change(levels) > TRUSTED_INDEX_CHANGE) | (
+            model.inputs(omega, levels) > BRIGHTEST
+        )
+        if not enough[0]:
+            loop = trace(model, omega, levels[enough.argmax() if enough.any() else -1], SAMPLES)
+    loop = loop.reaching(0.0)
+    level = loop.levels[-1]
+    if loop.segments[-1].kind == "oscillatory" and index_change(level[:1]) < TRUSTED_INDEX_CHANGE:
+        levels = level[-1] * np.sqrt(FURTHER)
+        grows = growth(model.exponents(omega, levels, True)[:, 0]) > 0
+        loop = trace(model, omega, levels[np.argmin(grows)], SAMPLES)
+    return loop
+
+
+def _before_absurd_folds(curve: Survey, index_change: IndexChange) -> Survey:
+    """Stop short of any loop but the first that needs over twice the trusted change of index."""
+    folds = curve.level[curve.folds()[0]]
+    for first in range(2, folds.size, 2):
+        if index_change(folds[first : first + 1]) > 2 * TRUSTED_INDEX_CHANGE:
+            kept = curve.level <= (folds[first - 1] + folds[first]) / 2
+            return Survey(*(column[kept] for column in curve))
+    return curve
+
+
+def switching_of(
+    loop: Hysteresis, model: CompleteModel, to: float | None, reflected: bool
+) -> Switching:
+    """Return a curve's stability, and its ramp to `to` or to just past its first threshold."""
+    known = [each for each in loop.segments if each.kind != "beyond"]
+    searched_to = float(max(each.input.max() for each in known))
+    if to is None:
+        thresholds = [*loop.turning_points.input[:1], *(each.start for each in loop.oscillations)]
+        to = float(ABOVE * thresholds[0] if thresholds else searched_to)
+    further = loop
+    if loop.segments[-1].kind != "beyond" and loop.segments[-1].input[-1] < to:
+        top = max(level_past(model, loop.omega, to), loop.levels[-1][-1])
+        further = trace(model, loop.omega, top, SAMPLES)
+    turn_ps = 2 * np.pi * time_unit_ps(model)
+    return Switching(
+        oscillation=tuple(each[:2] for each in loop.oscillations),
+        periods_ps=tuple(turn_ps / max(each.frequency, 1e-30) for each in loop.oscillations),
+        judged_by=loop.judged_by,
+        loop=further,
+        cmt_top=float(loop.levels[-1][-1]),
+        ramp=ramp_along(further, to, reflected),
+        searched_to=searched_to,
+    )

@@ -1,0 +1,149 @@
+"""A result says what the sample does, how far it looked, and which inputs decided it."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import cmtlib
+import cmttools
+from cmtlib.article.project import DATA, ROOT
+from cmttools.analysis.words import duration, figure, wavelength
+from cmttools.report import curves, panels
+from cmttools.report.record import as_json
+from cmttools.report.summary import as_text, headline
+
+RUNS, STACKS = ROOT / "tests" / "cases" / "runs", DATA / "stacks"
+POLYMER = STACKS / "polymer_1064.csv"
+
+
+def said(result):
+    return " ".join(headline(result))
+
+
+@cache
+def heated_silicon():
+    return cmttools.analyse_file(
+        STACKS / "silicon_1550.csv", waist_um=20, conductivity_W_per_mK=148
+    )
+
+
+def test_an_unstable_branch_that_the_ramp_leaves_is_not_called_pulsing():
+    result = cmttools.analyse_file(RUNS / "thue_morse.csv", drive_nm=993.4715)
+    assert "switches down at 1.14 MW" in said(result)
+    assert "1.047" not in said(result) and "pulses" not in said(result)
+    assert as_json(result)["drive"]["forward"]["ramp"]["pulsing"] == []
+
+
+def test_an_effect_is_followed_to_its_end_and_the_top_of_the_ramp_is_not_called_that():
+    result = heated_silicon()
+    assert result.forward.oscillation[0] == pytest.approx((0.124, 60), 0.02)
+    assert "has not stopped at the top" in said(result)
+
+
+def test_the_inputs_are_shown_with_the_defaults_marked():
+    result = heated_silicon()
+    inputs, text = as_json(result)["inputs"], as_text(result)
+    assert inputs["diffusivity_mm2_per_s"] == {"value": 0.85, "default": True}
+    assert inputs["conductivity_W_per_mK"] == {"value": 148, "default": False}
+    assert re.search(r"diffusivity_mm2_per_s +0.85 +default", text) and "785 ns" in text
+    assert any("diffusivity is silica's" in each for each in result.warnings)
+
+
+def test_numbers_are_written_as_people_write_them():
+    assert [duration(7.85e5), duration(0.43), duration(999.9)] == ["785 ns", "430 fs", "1 ns"]
+    assert not wavelength(1252.0, 3).endswith(".") and figure(28511.1) == "28,510"
+
+
+def test_does_not_switch_says_how_far_and_looks_as_far_as_a_material_can_go():
+    result = cmttools.analyse_file(POLYMER, drive_nm=1063)
+    reach = result.forward.searched_to
+    assert f"does not switch for inputs up to {figure(reach)} MW" in said(result)
+    model = cmtlib.Maxwell(result.stack)
+    output = cmtlib.steady_states(model, result.omega, reach)[-1]
+    assert model.solve(result.omega, output)[2] >= 0.01
+
+
+def test_a_solver_that_fails_says_so():
+    result = cmttools.analyse_file(
+        RUNS / "slow_heat_pair.csv",
+        angle_deg=8.9,
+        polarisation="s",
+        waist_um=3.6,
+        conductivity_W_per_mK=148,
+    )
+    assert "did not converge past" in " ".join(result.warnings)
+    assert not re.search(r"\binf\b", as_text(result))
+
+
+def test_a_pulse_threshold_is_tested_for_trust():
+    result = cmttools.analyse_file(STACKS / "silicon_1550.csv", pulse_ps=0.1, peak=1)
+    assert any("least switching peak" in each and "too large" in each for each in result.warnings)
+
+
+def test_a_threshold_that_no_sample_survives_sets_no_scale():
+    result = cmttools.analyse_file(RUNS / "gold_film.csv")
+    assert as_json(result)["drive"]["backward"]["maxwell"][0] > 1e6
+    assert "no sample would survive" in said(result)
+    ax = Figure().add_subplot()
+    panels.draw_loops(ax, result)
+    assert ax.get_xlim()[1] < 2 * result.forward.maxwell[0]
+
+
+def test_what_enters_a_metal_is_the_output_everywhere():
+    result = cmttools.analyse_file(RUNS / "silver_back.csv", pulse_ps=5, peak=10)
+    record, files = as_json(result), curves.as_csv_files(result)
+    pulse = np.genfromtxt(files["pulse.csv"].splitlines(), delimiter=",", skip_header=1)
+    assert record["pulse"]["peak_output"] == pytest.approx(pulse[:, 2].max(), 1e-4)
+    assert record["drive"]["T"] == pytest.approx(1 - record["drive"]["R"])
+    assert f"{record['drive']['T']:.6g}" in as_text(result)
+
+
+def test_copies_of_coupled_cavities_are_judged_with_their_poles():
+    stack = cmttools.read_stack(RUNS / "diode.csv")
+    line = cmttools.analyse(stack, drive_nm=1064).line
+    copies = cmttools.thickness_spread(stack, line, error_nm=0.1, samples=6)
+    assert copies
+    for copy in copies:
+        exact = cmtlib.turning_points(cmtlib.Maxwell(copy.stack), wavelength_nm=1064, max_input=50)
+        assert copy.switching_intensities(wavelength_nm=1064)[0] == pytest.approx(
+            exact.input[0], 0.02
+        )
+
+
+def test_a_probe_on_a_line_that_was_not_kept_is_warned_of_and_can_be_kept():
+    stack = cmtlib.from_formula("(HL)^6 (H)^60 (LH)^6")
+    lines = cmtlib.find_resonances(stack, (0.9, 1.1))
+    main = min(lines, key=lambda line: abs(line.pole - 1))
+    probe = min((each for each in lines if each is not main), key=lambda line: abs(line.pole - 1))
+    omega, beat = main.pole.real, probe.pole.real - main.pole.real
+    time = np.linspace(0, 8 / probe.gamma, 200)
+
+    def transmitted(model):
+        run = cmtlib.simulate(model, omega, time, left=lambda t: 1e-4 * np.exp(-1j * beat * t))
+        return run.output[-1] / 1e-8
+
+    with pytest.warns(UserWarning, match="keep_nm"):
+        assert transmitted(cmtlib.pole_model(stack, omega)) < 0.01
+    kept = cmtlib.pole_model(stack, omega, keep_nm=[probe.wavelength_nm])
+    assert transmitted(kept) == pytest.approx(probe.peak_transmission, 0.02)
+
+
+@pytest.mark.parametrize("between_nm", [(1066, 1100), (1000, 1063)])
+def test_a_range_that_just_misses_a_line_points_to_it(between_nm):
+    assert "misses the line at 1063.8" in cmttools.analyse_file(POLYMER, between_nm).warnings[0]
+
+
+def test_a_result_with_no_warning_says_what_was_checked():
+    result = cmttools.analyse_file(POLYMER)
+    assert not result.warnings and "were checked" in said(result)
+
+
+@pytest.mark.parametrize(
+    "options", [{"pulse_ps": 1e-300, "peak": 1}, {"waist_um": 1e300}, {"ramp_to": 1e300}]
+)
+def test_absurd_values_are_refused(options):
+    with pytest.raises(ValueError, match=r"must lie between .* got 1e.300"):
+        cmttools.analyse_file(POLYMER, **options)
