@@ -292,8 +292,9 @@ section.holds(
 # %% tags=["solution"]
 alone = cmtlib.turning_points(cmtlib.PoleModel(stack, poles.poles[:1]), omega, 1.65).input
 section.solution(
-    f"It has {alone.size or 'none'}. The linear spectrum is still exact, but the Kerr effect can "
-    "no longer move energy from one half of the stack to the other."
+    f"{alone.size} are left, at {alone[0]:.2f} and {alone[1]:.2f} MW/cm²: the one loop of a single "
+    "mode, and in the wrong place. The linear response at the drive is still exact, but the Kerr "
+    "effect can no longer move energy from one half of the stack to the other."
 )
 
 # %% [markdown]
