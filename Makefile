@@ -73,7 +73,9 @@ test-browser: article ## test the site and the explorers in headless Chromium
 bench: $(READY) build/peers/ready ## measure speed against other codes, into build/bench.json
 	@PYTHONPATH=".:build/peers" $(PY) -m tests.bench $(ARGS)
 
-crosscheck: build/meep/ready ## rerun Meep (about 20 minutes) and rewrite data/meep
+crosscheck: $(READY) build/meep/ready ## rerun Meep (about 20 minutes) and rewrite data/meep
+	build/meep/bin/python tests/crosscheck/export_mode.py build/exported
+	for mode in disk sphere; do $(PY) -m cmtlib mode build/exported/$$mode.npz || exit; done
 	build/meep/bin/python tests/crosscheck/run_meep.py $(ARGS)
 
 clean: ## remove build/, the environments included

@@ -16,6 +16,7 @@ Equation numbers are the paper's. These conventions hold throughout:
 - Bad input raises `ValueError`.
 """
 
+from . import startup as startup  # isort: skip
 from . import moved
 from .films.formula import (
     bragg_defect as bragg_defect,

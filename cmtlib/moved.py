@@ -205,6 +205,11 @@ _KEPT["cmtlib.theory.stability"] |= {
     "judge": lambda model: _complete(model).judge,
     "exponents": lambda model, *at, quick=False: _complete(model).exponents(*at, quick),
 }
+_KEPT["cmtlib.files.headings"]["INDEX_ROLES"] = _KEPT["cmtlib.files.table"]["INDEX_ROLES"] = {
+    **dict.fromkeys(["n", "index", "refractive_index", "refractive_index_n", "n_real"], "n"),
+    **dict.fromkeys(["k", "κ", "kappa", "extinction", "extinction_coefficient", "n_imag"], "k"),
+    "extinction_coefficient_k": "k",
+}
 _KEPT["cmtlib.films.maxwell"]["DARK"] = np.log(1e-30)
 
 

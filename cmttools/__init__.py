@@ -1,5 +1,7 @@
 """Programs built on `cmtlib`: the analyser, its files and reports, and the explorers."""
 
+import cmtlib.startup  # noqa: F401
+
 from .analysis.analyser import analyse, analyse_file
 from .analysis.own_mode import analyse_mode
 from .analysis.pulses import send_pulse

@@ -1,22 +1,24 @@
 """The `cmtlib` command."""
 
 import argparse
+import codecs
 import io
 import json
 import os
 import signal
 import sys
+import unicodedata
 import warnings
 from pathlib import Path
 from typing import NoReturn
 
-from cmtlib.article.project import write
 from cmtlib.validate import nonnegative, whole
 
 from .analysis.analyser import analyse_file
 from .analysis.own_mode import analyse_mode
 from .analysis.result import Result
-from .files.writing import check_writable
+from .files.text import files_read
+from .files.writing import check_writable, write_all
 from .report import curves, record, summary
 
 #: The options that go to `analyse` as numbers: the flag, its keyword, its unit and its help.
@@ -33,6 +35,10 @@ NUMBERS = (
     ),
     ("--diffusivity", "diffusivity_mm2_per_s", "D", "of the substrate, in mm²/s (0.85)"),
 )
+
+
+SPELLED = {"⁻": "^-", "−": "-", "∫": "integral ", "∇": "del", "√": "sqrt", "∞": "inf", "µ": "u"}
+SPELLED |= {"°": " deg", "×": "x"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 
     mode = commands.add_parser("mode", help="switching power of a mode from another solver")
     mode.set_defaults(run=_mode, thickness_error=0, seed=0)
-    mode.add_argument("file", type=Path, help=".npz or HDF5: the grid, E, permittivity, n2 and Q")
+    mode.add_argument("file", type=Path, help=".npz, .mat or HDF5: grid, E, permittivity, n2, Q")
 
     for add in (analyse.add_argument, mode.add_argument):
         add("--drive", type=float, metavar="NM", help="laser wavelength (a bistable one)")
@@ -98,16 +104,18 @@ def _analyse(arguments: argparse.Namespace) -> None:
         *(keyword for _, keyword, _, _ in NUMBERS),
     ]
     options = {name: getattr(arguments, name) for name in names}
-    result = analyse_file(
-        arguments.file, arguments.between, arguments.drive, progress=_progress, **options
-    )
-    _deliver(result, arguments)
+    with files_read() as inputs:
+        result = analyse_file(
+            arguments.file, arguments.between, arguments.drive, progress=_progress, **options
+        )
+    _deliver(result, arguments, inputs)
 
 
 def _mode(arguments: argparse.Namespace) -> None:
     _check_outputs(arguments)
     _progress("integrating the mode")
-    _deliver(analyse_mode(arguments.file, arguments.drive, ramp_to=arguments.ramp_to), arguments)
+    result = analyse_mode(arguments.file, arguments.drive, ramp_to=arguments.ramp_to)
+    _deliver(result, arguments, [arguments.file])
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
@@ -118,13 +126,9 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         check_writable(arguments.report, (".html", ".htm"))
     for target in [arguments.csv / name for name in curves.NAMES] if arguments.csv else []:
         check_writable(target)
-        if target.resolve() == arguments.file.resolve():
-            raise ValueError(
-                f"--csv would overwrite the stack file {target}; choose another folder"
-            )
 
 
-def _deliver(result: Result, arguments: argparse.Namespace) -> None:
+def _deliver(result: Result, arguments: argparse.Namespace, inputs: list[Path]) -> None:
     files = {}
     if arguments.csv:
         files = {arguments.csv / name: text for name, text in curves.as_csv_files(result).items()}
@@ -138,9 +142,11 @@ def _deliver(result: Result, arguments: argparse.Namespace) -> None:
             thickness_error_nm=arguments.thickness_error,
             seed=arguments.seed,
         )
-    for path, content in files.items():
-        write(path, content)
+    write_all(files, keep=inputs)
     _progress("")
+    for path in [arguments.csv / name for name in curves.NAMES] if arguments.csv else []:
+        if path.exists() and path not in files and not any(map(path.samefile, inputs)):
+            print(f"cmtlib: {path} is stale: this run did not write it", file=sys.stderr)
     if arguments.json:
         print(json.dumps(record.as_json(result), indent=2, allow_nan=False), flush=True)
     else:
@@ -148,13 +154,28 @@ def _deliver(result: Result, arguments: argparse.Namespace) -> None:
         print(summary.as_text(result) + written, flush=True)
 
 
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """Write what the terminal's encoding lacks in plain letters: I₀ as I0, and β as beta."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    plain = SPELLED.get(letter) or unicodedata.normalize("NFKC", letter)
+    name = unicodedata.name(letter, "")
+    if not plain.isascii() and name.startswith("GREEK"):
+        plain = name.split()[-1].lower().replace("lamda", "lambda")
+    return plain.encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
 def main(argv: list[str] | None = None) -> int:
     """Run the command line, and return its exit status. An error is one line on stderr."""
+    codecs.register_error("spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
     arguments = _parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that we clean up
     try:
+        if signal.getsignal(signal.SIGINT) == signal.SIG_DFL:  # as `cmtlib.startup` left it
+            signal.signal(signal.SIGINT, signal.default_int_handler)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # whatever matters is among the result's own warnings
             arguments.run(arguments)

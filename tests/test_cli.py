@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -84,8 +85,15 @@ def item(found, key):
 @pytest.mark.parametrize("case", RUNS, ids=lambda case: case["run"])
 def test_runs_agree_with_a_separate_solver(case, capsys, monkeypatch):
     monkeypatch.chdir(CASES / "runs")
-    assert main([case.get("command", "analyse"), *case["run"].split(), "--json"]) == 0
+    if main([case.get("command", "analyse"), *case["run"].split(), "--json"]):
+        assert case["or_refuse"] in capsys.readouterr().err
+        return
     result = json.loads(capsys.readouterr().out)
+    doubts = " ".join(result["warnings"])
+    if "warns" in case:
+        assert re.search(case["warns"], doubts)
+    if "does_not_warn" in case:
+        assert not re.search(case["does_not_warn"], doubts)
     for path, value in case.get("expect", {}).items():
         assert_allclose(
             reduce(item, path.split("."), result), value, case["tolerance"], strict=True

@@ -38,6 +38,7 @@ class Material:
         function: Maps an array of wavelengths in nm to n + ik.
         k_range_nm: Where k is known, if that is less than `range_nm`; empty if nowhere.
         faults: Stretches (from nm, to nm, why) of bad data. Only their use is an error.
+        source: The file that it was read from, if any.
 
     >>> glass = Material("Cauchy glass", (400, 900), lambda nm: 1.5 + 4000 / nm**2)
     >>> float(glass.index(500).real)
@@ -49,6 +50,7 @@ class Material:
     function: Callable[[Real], ArrayLike] = field(repr=False)
     k_range_nm: tuple[float, ...] | None = None
     faults: tuple[tuple[float, float, str], ...] = field(default=(), repr=False)
+    source: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "range_nm", interval("range_nm", self.range_nm))

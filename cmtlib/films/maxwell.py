@@ -26,6 +26,7 @@ from .stack import Layer, Stack
 
 BLOCK = 1000  # states that are solved at once
 OVERSHOOT = 2 * MAX_KERR  # where a slow variable is held, if it leaves the range on its way
+PATIENCE = 10  # marches without progress; each is costly, and heat may have no solution nearby
 MAX_KEPT = 1_000_000  # values of the field that are held at once
 
 
@@ -227,7 +228,7 @@ def _settle(
         return np.fmin(medium.settled(intensity(E)) / unit, OVERSHOOT)
 
     with np.errstate(all="ignore"):
-        slow = unit * fixed_point(made, np.zeros((size.shape[1], len(medium.names))))
+        slow = unit * fixed_point(made, np.zeros((size.shape[1], len(medium.names))), PATIENCE)
         shot = shoot(grid, omega, size, medium.change(dark, slow).T, keep=keep, log=log)
     return shot, slow
 

@@ -10,6 +10,7 @@ from ..validate import Mask, Real
 from .equations import Equations
 
 RTOL = 1e-4
+FINE_RTOL = 1e-6  # where the integrator's error could keep a fading cycle alive
 BATCH, MOST_BATCHES = 100, 40  # steps between two looks at the motion, and looks before giving up
 NOISE = 20 * RTOL  # a smaller swing may be the integrator's own
 AT_REST = 0.01  # of each variable's size: the distance from a stable state
@@ -26,21 +27,26 @@ class Attractor(NamedTuple):
     regular: bool = False
     period: float | None = None
     waves: Real | None = None  #: the intensities that leave, left and right, in the last cycles
+    time: float = 0.0  #: how long it ran
 
 
 def attractor(
-    equations: Equations, state: Real, incident: float, method: type = LSODA
+    equations: Equations, state: Real, incident: float, at_least: float = 0.0, method: type = LSODA
 ) -> Attractor:
-    """Return what `state` comes to, under the intensity `incident` from the left."""
+    """Return what `state` comes to, under the intensity `incident` from the left.
+
+    No cycle counts as regular before the time `at_least`, since it may be fading slowly.
+    """
     inputs = np.array([np.sqrt(incident), 0])
+    rtol = FINE_RTOL if at_least else RTOL
     solver = method(
         lambda _, y: equations.rate(y, inputs),
         0,
         state,
         1e4 * equations.slowest,
         jac=lambda _, y: equations.slope(y, inputs),
-        rtol=RTOL,
-        atol=0.1 * RTOL * _sizes(equations, state),
+        rtol=rtol,
+        atol=0.1 * rtol * _sizes(equations, state),
     )
     times, states, found = [0.0], [state], Attractor(state)
     for _ in range(MOST_BATCHES):
@@ -55,11 +61,13 @@ def attractor(
         if found.period and (equations.response.lifetime[idle] > 2 * AVERAGES * found.period).any():
             # Waiting for those variables would take for ever, and a shorter life changes nothing.
             quicker = equations.response.quickened(np.where(idle, AVERAGES * found.period, np.inf))
-            return attractor(replace(equations, response=quicker), state, incident)
+            return attractor(replace(equations, response=quicker), state, incident, at_least)
+        found = found._replace(regular=found.regular and solver.t > at_least, time=solver.t)
         if found.regular or solver.status != "running":
             break
     if not found.period and method is LSODA and solver.t < 10 * equations.slowest:
-        return attractor(equations, state, incident, Radau)  # LSODA stalls on a far detuned line
+        # LSODA stalls on a far detuned line.
+        return attractor(equations, state, incident, at_least, Radau)
     return found
 
 

@@ -6,17 +6,17 @@ import numpy as np
 
 from ..validate import Indices, Real
 
-MAX_ITERATIONS = 30
-PATIENCE = 10  # iterations in which the error has not halved, after which a row is given up
+MAX_ITERATIONS = 80
 MEMORY = 4  # earlier steps from which the next is extrapolated
 CONVERGED = 1e-10  # relative
 
 
-def fixed_point(f: Callable[[Real, Indices], Real], start: Real) -> Real:
+def fixed_point(f: Callable[[Real, Indices], Real], start: Real, patience: int = 40) -> Real:
     """Return the solution in each row, or NaN. `f(x, rows)` is given the rows that still move.
 
     Each new x is the mixture of the last few values of f whose residuals cancel best. That copes
-    with a gain above one, where plain iteration does not.
+    with a gain above one, where plain iteration does not. A row is given up when its error has not
+    halved in `patience` iterations.
     """
     found, rows, x = np.full(start.shape, np.nan), np.arange(len(start)), start
     values = residuals = np.empty((*start.shape, 0))
@@ -28,7 +28,7 @@ def fixed_point(f: Callable[[Real, Indices], Real], start: Real) -> Real:
         found[rows[done]] = value[done]
         better = error < least[rows] / 2
         least[rows[better]], least_at[rows[better]] = error[better], iteration
-        going = ~done & np.isfinite(error) & (iteration - least_at[rows] < PATIENCE)
+        going = ~done & np.isfinite(error) & (iteration - least_at[rows] < patience)
         if not going.any():
             break
         values = np.dstack([values[..., -MEMORY:], value])[going]

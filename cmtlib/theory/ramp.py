@@ -19,7 +19,7 @@ SWEEP_POINTS, SWEEP_REFINEMENTS = 120, 7
 
 
 class Switch(NamedTuple):
-    """The signal jumps. `after` is None if it does not come to rest."""
+    """The signal jumps. `after` is None if it pulses, or if a `Limit` follows."""
 
     way: str  #: "up" on the way there, and "down" on the way back
     at: float
@@ -57,12 +57,14 @@ class Ramp:
         events: Each `Switch`, `Pulsing` and `Limit`, in the order met.
         knob: Its values, there and back.
         signal: The output, or the reflection, at each; NaN where that pulses.
+        level: That of the state at the turn (see `Model`).
     """
 
     to: float
     events: tuple[Switch | Pulsing | Limit, ...]
     knob: Real
     signal: Real
+    level: float = 0.0
 
     @property
     def top(self) -> float:
@@ -104,7 +106,7 @@ def ramp(
         to: The highest input, in MW/cm².
         wavelength_nm: In place of `omega`.
         between: The two frequencies, for a sweep. It starts from the lower one.
-        between_nm: Two wavelengths, in place of `between`.
+        between_nm: Two wavelengths, in place of `between`. The knob is still the frequency.
         incident: The input, for a sweep.
         reflected: Watch the reflection, and not the output.
 
@@ -163,10 +165,12 @@ class _Walk:
         if first.kind != "stable":
             place = Attractor(self.track.start(*self.left) * (1 + NUDGE))
         place, turn = self._turn(place, start, to)
+        there = [place] if isinstance(place, Path) else self.track.at(turn, "oscillatory")
+        level = min((each.level_at(turn) for each in there), default=self.left[1])
         self.way, self.direction = "down", -1
         self._turn(place, turn, start)
         knob, signal = np.transpose(self.points)
-        return Ramp(to, tuple(self.events), knob, signal)
+        return Ramp(to, tuple(self.events), knob, signal, level)
 
     def _turn(
         self, place: Path | Attractor, at: float, stop: float
@@ -196,15 +200,24 @@ class _Walk:
             np.interp(at, path.knob, path.reflected if self.reflected else path.output)
         )
 
+    def _landed(self, path: Path, at: float) -> float:
+        """Return the signal between two samples. Against the level, the input is nearly a cubic."""
+        i = int(np.searchsorted(path.knob, at))
+        if not (self.track.omega and i > 0 and at < path.knob[-1] and path.knob.size > 3):
+            return float(self._signal(path, at))
+        near = np.arange(4) + min(max(i - 2, 0), path.knob.size - 4)
+        share = (path.level[near] - path.level[i - 1]) / (path.level[i] - path.level[i - 1])
+        values = np.c_[path.knob, path.reflected if self.reflected else path.output][near]
+        cubics = np.linalg.lstsq(np.vander(share), values)[0]
+        return float(np.interp(at, *(np.vander(np.linspace(0, 1, 50), 4) @ cubics).T))
+
     def _follow(self, path: Path, start: float, end: float) -> None:
         between = path.knob[(path.knob > min(start, end)) & (path.knob < max(start, end))]
         values = [start, *between[:: self.direction], end]
         self.points += zip(values, self._signal(path, values), strict=True)
 
     def _switch(self, at: float, *places: Path | Attractor | None) -> None:
-        signals = (
-            float(self._signal(each, at)) if isinstance(each, Path) else None for each in places
-        )
+        signals = (self._landed(each, at) if isinstance(each, Path) else None for each in places)
         self.events.append(Switch(self.way, at, *signals))
 
     def _pulse(
@@ -212,13 +225,16 @@ class _Walk:
     ) -> tuple[Path | Attractor, float]:
         """Follow a pulsing state until it comes to rest; return it, and where that is."""
         seen = {start: motion}
+        jumped = next(
+            (a for a in self.events[-1:] if isinstance(a, Switch) and a.at == start), None
+        )
         at, stride, landing = start, STRIDE, None
         while at != stop and not landing:
             value = self._next_look(at, stop, stride, is_first=len(seen) == 1)
             found = self.track.run(motion.state, value, self.left)
             landing = self.track.rest(found, value, self.left[1])
             step = abs(value - at) / self.track.scale(at)
-            if landing and landing.holds(at) and step > FINEST:
+            if landing and landing.holds(at) and FINEST < step < 2 * stride:
                 # Step more gently, to find where it stops, or to see that it was only jolted.
                 stride, landing = step / 2, None
             elif not landing:
@@ -228,7 +244,10 @@ class _Walk:
         if landing:
             begins, behind = landing.end(-self.direction)
             # Near the onset of its oscillation, a stable state draws the pulsing in very slowly.
-            outlived = any(seen[each].regular and landing.holds(each) for each in seen)
+            outlived = any(self.track.outlives(seen[each], landing, each) for each in seen)
+            if jumped and landing.holds(start) and not outlived:  # it was only ringing
+                self.events[-1] = jumped._replace(after=self._landed(landing, start))
+                return landing, start
             is_jump = behind != "oscillatory" or outlived or landing.holds(start)
             at = (at + value) / 2 if is_jump and landing.holds(at) else begins
         self.events.append(self._measured(start, float(at), seen))

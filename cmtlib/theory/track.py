@@ -16,6 +16,8 @@ from .model import CompleteModel
 OVERSHOOT = 0.01  # how far past the end of a branch the knob is turned, in its own scale
 NUDGE = 0.02  # of the state
 RETRIES = 4  # doublings of the overshoot, while the state has not yet left
+FADED, GONE = 0.3, 6.0  # factors of e by which a transient has visibly faded, and has gone
+SAME_OUTPUT = 0.05
 NEAR = 0.3  # of the amplitudes: how far from a known state a run may come to rest, and be that one
 
 
@@ -131,8 +133,27 @@ class Track:
             their_omega, exact = self.drive(matched[0])
             ratio = float(moving.inputs(their_omega, matched[1])) / exact
             incident *= ratio if 0.5 < ratio < 2 else 1
-            self._runs[key] = attractor(moving.equations(omega), state, incident)
+            found = attractor(moving.equations(omega), state, incident)
+            rates = [] if found.at_rest else [self.damping(each, value) for each in self.at(value)]
+            wait = FADED / min((rate for rate in rates if rate > 0), default=np.inf)
+            if found.time * FADED < GONE * wait:
+                found = attractor(moving.equations(omega), found.state, incident, wait)
+            self._runs[key] = found
         return self._runs[key]
+
+    def damping(self, path: Path, value: float) -> float:
+        """Return how fast ringing dies on a stable path, in the equations of motion."""
+        omega = self.drive(value)[0]
+        moving = self.model.dynamics(omega)
+        if moving is None:
+            return np.inf
+        exponents = moving.exponents(omega, np.array([path.level_at(value)]))[0]
+        return float(-exponents.real.max(where=exponents.imag != 0, initial=-np.inf))
+
+    def outlives(self, found: Attractor, path: Path, value: float) -> bool:
+        """Say whether a run goes on pulsing beside a stable path, and is not just slow to rest."""
+        rate = self.damping(path, value) if path.holds(value) else 0.0
+        return rate > 0 and (found.regular or found.time > GONE / rate)
 
     def rest(self, found: Attractor, value: float, level: float) -> Path | None:
         """Return the path on which a run is at rest; with no motion, the nearest to `level`."""
@@ -149,4 +170,13 @@ class Track:
         goals = moving.state(omega, np.array([each.level_at(value) for each in options]))[:, :-2]
         z = moving.equations(omega).unpack(state)[0]
         distance = np.nan_to_num(np.linalg.norm(goals - z, axis=1) / np.linalg.norm(z), nan=np.inf)
-        return options[distance.argmin()] if distance.min() < NEAR else None
+        if distance.min() < NEAR:
+            return options[distance.argmin()]
+        # On a steep branch, the motion may have another state than the model at the same level.
+        output = (
+            abs(moving.equations(omega).emission[1] @ [*z, self.drive(value)[1] ** 0.5, 0]) ** 2
+        )
+        gaps = np.array(
+            [abs(np.interp(value, each.knob, each.output) - output) for each in options]
+        )
+        return options[gaps.argmin()] if gaps.min() < SAME_OUTPUT * output else None

@@ -61,18 +61,25 @@ def _before_absurd_folds(curve: Survey, index_change: IndexChange) -> Survey:
 
 
 def switching_of(
-    loop: Hysteresis, model: CompleteModel, to: float | None, reflected: bool
+    loop: Hysteresis,
+    model: CompleteModel,
+    to: float | None,
+    reflected: bool,
+    index_change: IndexChange,
 ) -> Switching:
     """Return a curve's stability, and its ramp to `to` or to just past its first threshold."""
     known = [each for each in loop.segments if each.kind != "beyond"]
     searched_to = float(max(each.input.max() for each in known))
+    top, further = loop.levels[-1][-1], loop
+    ends_in_range = loop.segments[-1].kind != "beyond"
+    is_given = to is not None
     if to is None:
         thresholds = [*loop.turning_points.input[:1], *(each.start for each in loop.oscillations)]
         to = float(ABOVE * thresholds[0] if thresholds else searched_to)
-    further = loop
-    if loop.segments[-1].kind != "beyond" and loop.segments[-1].input[-1] < to:
-        top = max(level_past(model, loop.omega, to), loop.levels[-1][-1])
-        further = trace(model, loop.omega, top, SAMPLES)
+    # Past where it was traced, the curve may come back below the top of the ramp.
+    if ends_in_range and (is_given or loop.segments[-1].input[-1] < to):
+        further = trace(model, loop.omega, max(level_past(model, loop.omega, to), top), SAMPLES)
+    found = ramp_along(further, to, reflected)
     turn_ps = 2 * np.pi * time_unit_ps(model)
     return Switching(
         oscillation=tuple(each[:2] for each in loop.oscillations),
@@ -80,6 +87,7 @@ def switching_of(
         judged_by=loop.judged_by,
         loop=further,
         cmt_top=float(loop.levels[-1][-1]),
-        ramp=ramp_along(further, to, reflected),
+        ramp=found,
+        top_index_change=float(index_change(np.array([found.level]))[0]) if is_given else 0.0,
         searched_to=searched_to,
     )

@@ -75,7 +75,7 @@ def _switching(
     if np.isinf(top):
         return Switching()
     loop = follow(cavity, omega, top, index_change)
-    side = switching_of(loop, cavity, ramp_to, cavity.opaque(omega))
+    side = switching_of(loop, cavity, ramp_to, cavity.opaque(omega), index_change)
     if not loop.directions:
         return side
     energy, changes = loop.fold_levels[:, None] / cavity.level(1), index_change(loop.fold_levels)

@@ -96,6 +96,7 @@ class Switching:
         ramp: What a slow rise and fall of the input meets, in the signal that is read.
         searched_to: The highest input at which turning points and oscillations were sought.
         index_changes: The largest ∣Δn∣ at each turning point.
+        top_index_change: The largest ∣Δn∣ at the top of the ramp, if the user set that.
         unconverged: Whether the curve ends because the solver failed, short of its range.
     """
 
@@ -113,6 +114,7 @@ class Switching:
     ramp: Ramp | None = field(default=None, compare=False, repr=False)
     searched_to: float = 0.0
     index_changes: tuple[float, ...] = ()
+    top_index_change: float = 0.0
     unconverged: bool = False
 
     @property

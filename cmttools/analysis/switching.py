@@ -14,7 +14,7 @@ from cmtlib.theory.equations import intensity
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.theory.steady import sample_curve
 from cmtlib.units import reference_nm
-from cmtlib.validate import Complex
+from cmtlib.validate import Complex, Real
 
 from .curve import follow, switching_of
 from .effects import effects, kerr_pulse_ps
@@ -85,10 +85,12 @@ def switching(
     """Return how one direction switches, by Maxwell's equations and by the poles."""
     stack, maxwell = model.stack, Maxwell(model.stack, model.poles)
     top = level_past_drive(model, cavity, omega)
-    loop = follow(
-        maxwell, omega, top, lambda level: maxwell.interior(omega, level).index_change, overlap
-    )
-    side = switching_of(loop, maxwell, ramp_to, reflected)
+
+    def index_change(level: Real) -> Real:
+        return maxwell.interior(omega, level).index_change
+
+    loop = follow(maxwell, omega, top, index_change, overlap)
+    side = switching_of(loop, maxwell, ramp_to, reflected, index_change)
 
     # Both theories are compared over the same stretch: as far as Maxwell's equations were solved.
     known = [

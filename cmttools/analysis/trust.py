@@ -118,8 +118,8 @@ def _about_the_curve(result: Result, side: Switching, name: str, remarks: Remark
         last = f"{figure(side.loop.segments[lost - 1].input[-1], 3)} {unit}"
         if side.unconverged:
             remarks.warn(
-                f"Lit {name}, Maxwell's solver did not converge past an input of {last}, so "
-                "nothing is known beyond it. Carriers or heat may give one output several states."
+                f"Lit {name}, Maxwell's solver did not converge past the state at {last}, so "
+                "brighter states are unknown. Carriers or heat may give one output several states."
             )
         elif lost < len(kinds) - 1 or "down" not in side.directions[-1:] and side.directions:
             remarks.warn(
@@ -141,9 +141,16 @@ def _about_the_curve(result: Result, side: Switching, name: str, remarks: Remark
             each for each in side.ramp.pulsing if min(each[1:3]) < end and max(each[1:3]) > start
         ]
         outcome = "The ramp pulses there." if met else "The ramp does not pulse there."
+        if min(start, end) > side.ramp.to:
+            outcome = "The ramp does not reach it."
         remarks.warn(
             f"Lit {name}, a rising branch is unstable for inputs from {figure(start)} {reach}: a "
             f"disturbance grows on it, at first with a period of {duration(period)}. {outcome}"
+        )
+    if side.top_index_change > TRUSTED_INDEX_CHANGE:
+        remarks.warn(
+            f"Lit {name}, the index changes by {side.top_index_change:.2g} at the top of the "
+            "ramp, too large to trust."
         )
     why = fatal(result, side)
     if why:

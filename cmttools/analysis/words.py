@@ -42,7 +42,8 @@ def story(ramp: Ramp, amount: Format, time_unit_ps: float, knob: str = "input") 
     """Say what a ramp meets, as a clause. `amount` formats a value of the knob."""
     if not ramp.events:
         return f"it does not switch for {knob}s up to {amount(ramp.to)}"
-    ways = {"up": f"as the {knob} rises to {amount(ramp.to)}", "down": "on the way back"}
+    top = "" if ramp.knob.max() < ramp.to else f" to {amount(ramp.to)}"
+    ways = {"up": f"as the {knob} rises{top}", "down": "on the way back"}
     clauses = []
     for way, opening in ways.items():
         events, last = [], None
@@ -60,8 +61,10 @@ def _event(
     if isinstance(event, Switch):
         return f"switches {event.way} at {amount(event.at)}"
     if isinstance(event, Limit):
-        return f"can be followed no further than {amount(event.at)}"
-    pulses = f"pulses about every {duration(event.period * unit_ps)}" if event.period else "pulses"
+        return "can be followed no further" + f" than {amount(event.at)}" * (event.at != last)
+    pulses = "pulses"
+    if event.period:
+        pulses += f" (every {duration(event.period * unit_ps)} at {figure(event.at, 3)})"
     start = "" if event.start in (last, top) else f" from {amount(event.start)}"
     if event.end == top:
         return f"{pulses}{start}, and has not stopped at the top"

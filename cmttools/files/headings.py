@@ -12,11 +12,43 @@ LENGTH_NM = {
     **dict.fromkeys(["å", "a", "ang", "angstrom", "angstroms", "ångström"], 0.1),
     **{"mm": 1e6, "cm": 1e7, "m": 1e9},
 }
-INDEX_ROLES = {
-    **dict.fromkeys(["n", "index", "refractive_index", "refractive_index_n", "n_real"], "n"),
-    **dict.fromkeys(["k", "κ", "kappa", "extinction", "extinction_coefficient", "n_imag"], "k"),
-    "extinction_coefficient_k": "k",
+#: The optional columns of a stack file, named as in `Layer`, and their headings in a report.
+COEFFICIENTS = {
+    "n2_cm2_per_MW": "n₂ (cm²/MW)",
+    "beta_cm_per_GW": "β (cm/GW)",
+    "lifetime_ns": "lifetime (ns)",
+    "dn_dN_cm3": "dn/dN (cm³)",
+    "sigma_cm2": "σ (cm²)",
+    "dn_dT_per_K": "dn/dT (1/K)",
 }
+
+#: The known headings of n and k. Their words may come in any order, and the symbol may be added.
+INDEX_HEADINGS = {
+    "n": "n, index, refractive index, real, real index, real refractive index",
+    "k": "k, extinction, extinction coefficient, extinction index, absorption index, "
+    "absorption k, absorption coefficient k, imaginary k, imaginary n, imaginary index, "
+    "imaginary refractive index, imaginary refractive index n, refractive index k",
+}
+#: Other spellings of those words. One that stands for nothing is passed over.
+SPELLINGS = {
+    "n": "n0",
+    "k": "κ kappa",
+    "refractive": "refraction refr",
+    "index": "ri",
+    "real": "re",
+    "imaginary": "im imag",
+    "extinction": "ext extinct",
+    "coefficient": "coef coeff",
+    "": "of the part value linear at 0",
+}
+#: With one of these words, a heading is about n or k, and is not their value.
+ABOUT = (
+    "err error uncertainty std stdev sigma delta δ dn dk group g min max per temp temperature t "
+    "nonlinear kerr n2 2 molar cm m cm3 m3"
+)
+AXES = "wl wvl wavelength wavelengths wave lambda λ energy hv hν wavenumber frequency"
+#: Optical thicknesses, in wavelengths.
+WAVES = {"qwot|qw|quarter_?waves?": 0.25, "hwot|half_?waves?": 0.5, "fwot|full_?waves?": 1.0}
 
 
 def _per(top: dict[str, float], bottom: dict[str, float]) -> dict[str, float]:
@@ -72,74 +104,15 @@ _STACK = {
         _per(_ONE | {"ppm": 1e-6}, {"k": 1, "c": 1}),
     ),
 }
-_AXES = {
-    "wl",
-    "wvl",
-    "wavelength",
-    "wavelengths",
-    "wave",
-    "lambda",
-    "λ",
-    "energy",
-    "hv",
-    "hν",
-    "wavenumber",
-    "frequency",
+_WORDS = {each: word for word, others in SPELLINGS.items() for each in others.split()}
+_INDEX = {
+    frozenset([*heading.split(), *symbol]): role
+    for role, headings in INDEX_HEADINGS.items()
+    for heading in headings.split(", ")
+    for symbol in ("", role)
 }
-_NOT_A_VALUE = {
-    "err",
-    "error",
-    "uncertainty",
-    "std",
-    "stdev",
-    "sigma",
-    "delta",
-    "δ",
-    "dn",
-    "dk",
-    "group",
-    "min",
-    "max",
-    "per",
-    "temp",
-    "temperature",
-    "t",
-    "nonlinear",
-    "kerr",
-    "n2",
-    "2",
-    "molar",
-}
-_PLAIN = {
-    "n",
-    "k",
-    "κ",
-    "kappa",
-    "refractive",
-    "refraction",
-    "index",
-    "of",
-    "real",
-    "re",
-    "part",
-    "linear",
-    "value",
-    "at",
-    "nm",
-    "um",
-    "extinction",
-    "ext",
-    "extinct",
-    "coefficient",
-    "coeff",
-    "coef",
-    "im",
-    "imag",
-    "imaginary",
-    "absorption",
-    "n0",
-    "0",
-}
+_CONDITION = re.compile(r"(?<![^\W_])\d[\d.]*[ _]?(nm|[uμ]m|k|°? ?c)(?![^\W_])|\b\d{3,}\b", re.I)
+_WAVELENGTH = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(nm|[uμ]m|å)", re.IGNORECASE)
 _POWER_OF_TEN = re.compile(r"[×x*·]? ?(?:10\^?[({]?|1e)[-−](\d{1,2})[)}]?", re.IGNORECASE)
 
 
@@ -150,12 +123,21 @@ class Meaning(NamedTuple):
     factor: float | None = 1.0  #: None if the unit is missing or unknown
     exact: bool = False
     reciprocal: bool = False  #: for an axis: the wavelength is the factor over the value
+    label: str = ""  #: the unknown words in a heading of n or k, such as a material's name
 
 
 def key(heading: str) -> str:
     """Reduce a heading to one spelling: "n₂ (cm²/W)" becomes "n2_cm2_per_w"."""
     text = unicodedata.normalize("NFKC", heading).lower().replace("μ", "u").replace("^", "")
     return "_".join(re.findall(r"[^\W_]+", text.replace("/", " per ")))
+
+
+def stated_nm(heading: str) -> float:
+    """Return the one wavelength that a heading states, or 0."""
+    found = _WAVELENGTH.findall(unicodedata.normalize("NFKC", heading))
+    if len(found) != 1 or re.fullmatch(r"\d+,\d{3}", found[0][0]):
+        return 0.0
+    return float(found[0][0].replace(",", ".")) * LENGTH_NM[key(found[0][1])]
 
 
 def is_unit(text: str) -> bool:
@@ -171,10 +153,13 @@ def is_unit(text: str) -> bool:
 def in_stack(heading: str) -> Meaning | None:
     """Return the meaning of a heading in a stack file."""
     name, scale = _scaled(heading)
-    if name in ("material", "symbol"):
+    if name in ("material", "symbol", "layer_name", "reference_nm"):
         return Meaning(name, exact=True)
     if name in ("materials", "material_name", "medium"):
         return Meaning("material")
+    for spellings, share in WAVES.items():
+        if re.search(f"(^|_)({spellings})(_|$)", name):
+            return Meaning("waves", share * stated_nm(heading) or None)
     for role, (spellings, units) in _STACK.items():
         for unit, factor in units.items():
             if name.endswith(f"_{unit}") and re.fullmatch(
@@ -186,8 +171,8 @@ def in_stack(heading: str) -> Meaning | None:
     for role, (spellings, _) in _STACK.items():
         if re.match(f"({spellings})(_|$)", name) and name != "d" and not name.startswith("d_"):
             return Meaning(role, None)
-    words = {word for word in name.split("_") if not re.fullmatch(r"\d{3,}(nm)?", word)}
-    return _index(heading) if words <= _PLAIN else None
+    index = _index(heading)
+    return index if index and not index.label else None
 
 
 @lru_cache(1024)
@@ -197,7 +182,7 @@ def in_material(heading: str) -> Meaning | None:
     words = set(name.split("_"))
     if words & {"alpha", "α", "absorption", "abs"} and (unit := _unit_in(name, _PER_CM)):
         return Meaning("alpha", _PER_CM[unit] * scale)
-    if words & _AXES or name in RECIPROCAL_NM or name in ("nm", "um", "å", "e_ev"):
+    if words & set(AXES.split()) or name in RECIPROCAL_NM or name in ("nm", "um", "å", "e_ev"):
         if name == "wl":
             return Meaning("axis", 1e3, exact=True)
         if unit := _unit_in(name, RECIPROCAL_NM):
@@ -210,18 +195,21 @@ def in_material(heading: str) -> Meaning | None:
 
 
 def _index(heading: str) -> Meaning | None:
-    name, scale = _scaled(heading)
-    if name in INDEX_ROLES:
-        return Meaning(INDEX_ROLES[name], scale, exact=scale == 1)
-    words = set(re.sub(r"\d+_k(_|$)", "", name).split("_"))  # as in "n at 300 K"
-    if words & _NOT_A_VALUE or re.search(r"[×x*] ?10|1e\+?\d|10\^|/|%", heading) and scale == 1:
+    """Look a heading up, less any condition such as "at 633 nm" or "300 K"."""
+    text = unicodedata.normalize("NFKC", heading[:200])
+    name, scale = (
+        _scaled(_CONDITION.sub(" ", _POWER_OF_TEN.sub(" ", text, count=1)))[0],
+        _scaled(text)[1],
+    )
+    words = [word for each in name.split("_") if (word := _WORDS.get(each, each))]
+    known = frozenset(words) & frozenset().union(*_INDEX)
+    has_factor = re.search(r"[×x*] ?10|1e\+?\d|10\^|%", text) and scale == 1
+    if known not in _INDEX or has_factor or set(words) & set(ABOUT.split()):
         return None
-    real = words & {"n", "n0", "index", "refractive", "refraction", "ri"}
-    if words & {"k", "κ", "kappa", "ext"} or re.search(r"(^|_)extinct", name):
-        return None if "n" in words or _unit_in(name, _PER_CM) else Meaning("k", scale)
-    if real and words & {"im", "imag", "imaginary", "absorption"}:
-        return Meaning("k", scale)
-    return Meaning("n", scale) if real else None
+    label = " ".join(word for word in words if word not in known)
+    if label and known in ({"index"}, {"real"}):  # "layer index"
+        return None
+    return Meaning(_INDEX[known], scale, key(text) in ("n", "k"), label=label)
 
 
 def _unit_in(name: str, units: dict[str, float]) -> str | None:

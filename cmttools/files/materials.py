@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from .headings import in_material, key
 from .text import Cell
 
 _VALUES = {"n", "k", "alpha", "epsilon1", "epsilon2"}
+_KINDS_OF_DATA = {"fit", "fitted", "model", "measured", "exp", "data", "film", "eff", "o", "e"}
+_FORMULA = re.compile(r"(?<![^\W_])(?:[A-Z][a-z]?\d*)+(?![^\W_])")
 _ELLIPSOMETER = re.compile(
     r"(?im)\A(.*\r?\n)?[ \t]*(nm|ev|angstroms?|um|microns?|1/cm)[ \t]*\r?\n[ "
     r"\t]*(nk|e1e2)[ \t]*\r?$"
@@ -49,8 +52,13 @@ def read_material(path: str | Path, content: bytes | None = None) -> Material:
         content: The file's bytes, as from an upload. `path` then only names it.
     """
     path = text.as_path(path)
+    if content is None:
+        try:
+            content = text.load(path)
+        except ValueError as error:
+            raise ValueError(f"{path.name}: {error}") from None
+        return replace(read_material(path, content), source=str(path.resolve()))
     try:
-        content = text.load(path) if content is None else content
         words = "" if content.startswith(b"PK") else text.decode(content)
         if re.search(r"(?m)^DATA:\s*$", words):
             return from_yaml(path.name, words)
@@ -82,7 +90,7 @@ def _missing(keys: list[str]) -> str:
 def _from_table(name: str, content: bytes) -> Material:
     blocks = _blocks(content)
     points: Points = defaultdict(list)
-    used = [_collect(header, body, points) for header, *body in blocks]
+    used = [_collect(name, header, body, points) for header, *body in blocks]
     n, k = _index(_series(points))
 
     for (header, *body), columns in zip(blocks, used, strict=True):
@@ -114,10 +122,13 @@ def _blocks(content: bytes) -> list[list[table.Row]]:
     return [block for block in blocks if len(block) > 1]
 
 
-def _collect(header: table.Row, body: list[table.Row], points: Points) -> set[int]:
+def _collect(name: str, header: table.Row, body: list[table.Row], points: Points) -> set[int]:
     """Add a block's points, and return the columns that they came from."""
     axes = [cell for cell in header if _roles([cell.text]) == {"axis"}]
-    values = table.assign([cell for cell in header if cell not in axes], in_material)
+    others = [cell for cell in header if cell not in axes and not table.counts_rows(cell, body)]
+    labels = [_label(cell) for pairs in points.values() for _, cell in pairs[:1]]
+    labels += [_label(cell) for cell in others if _roles([cell.text]) == {"n"}]
+    values = table.assign([cell for cell in others if _belongs(cell, name, labels)], in_material)
     for spare, better in (("alpha", "k"), ("epsilon1", "n"), ("epsilon2", "n")):
         if better in values:
             values.pop(spare, None)
@@ -130,6 +141,20 @@ def _collect(header: table.Row, body: list[table.Row], points: Points) -> set[in
             if at.text or value.text:
                 points[role].append((at, value))
     return used
+
+
+def _label(cell: Cell) -> str:
+    meaning = in_material(cell.heading or cell.text)
+    return meaning.label if meaning else ""
+
+
+def _belongs(head: Cell, name: str, labels: list[str]) -> bool:
+    """Unknown words beside k must name the material: as beside n, as the file, or by a formula."""
+    label = _label(head)
+    if not label or label in labels or label in _KINDS_OF_DATA:
+        return True
+    formulas = [key(each) for each in _FORMULA.findall(head.text)]
+    return set(label.split()) <= {*key(name).split("_"), *formulas}
 
 
 def _axis_of(head: Cell, axes: list[Cell], values: list[Cell]) -> Cell:

@@ -1,7 +1,7 @@
-"""Mode files: the arrays of a `SolverMode`, in NumPy's .npz or in HDF5."""
+"""Mode files: the arrays of a `SolverMode`, as solvers name and arrange them."""
 
-import math
-import zipfile
+import posixpath
+import re
 from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
@@ -11,93 +11,134 @@ import numpy as np
 from cmtlib.validate import Caution, warn
 
 from ..modes.solver_mode import SolverMode
-from .text import as_path
+from .arrays import Entries, Entry, entries
+from .headings import LENGTH_NM, key
+from .text import as_path, remember
 
 # For the arrays in memory. It admits 200³ points with both fields, in double precision.
 MAX_BYTES = 1_200_000_000
 
 _NAMES = [field.name for field in fields(SolverMode)]
+_NEEDED = [field.name for field in fields(SolverMode) if field.default is MISSING]
+_LENGTHS = {name.rpartition("_")[0]: name for name in _NAMES if name.endswith(("_um", "h_nm"))}
+_VECTORS = {"e": "E", "h": "H", "eps": "permittivity", "epsilon": "permittivity"}
+_VECTORS["permittivity"] = "permittivity"
+_COMPONENTS = {"x": 0, "xx": 0, "r": 0, "y": 1, "yy": 1, "p": 1, "phi": 1, "z": 2, "zz": 2}
+_COMPONENT = re.compile(f"({'|'.join(_VECTORS)})_?({'|'.join(_COMPONENTS)})")
 
 
 def read_mode(path: str | Path) -> SolverMode:
     """Read a mode that another solver exported. Nothing is ever unpickled.
 
     Args:
-        path: An .npz file, or an HDF5 file if h5py is installed. Its arrays are named like the
-            arguments of `SolverMode`, and take at most 1.2 GB together.
+        path: An .npz or MATLAB file, or HDF5 if h5py is installed. Its arrays are named like the
+            arguments of `SolverMode`, or as the manual lists, and take at most 1.2 GB together.
 
     Returns:
         The mode. An array that is not used is named in a Python warning.
     """
-    path = as_path(path)
+    path = remember(as_path(path))
     try:
-        with path.open("rb") as file:
-            is_hdf5 = file.read(4) == b"\x89HDF" or path.suffix.lower() in (".h5", ".hdf5")
-        return SolverMode(**(_hdf5 if is_hdf5 else _npz)(path))
-    except (zipfile.BadZipFile, EOFError) as error:
-        raise ValueError(
-            f"{path.name}: this is neither a whole .npz file nor HDF5 ({error})"
-        ) from None
-    except OSError as error:
-        raise ValueError(f"{path.name}: cannot read the file: {error.strerror or error}") from None
+        return SolverMode(**_arguments(path))
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from None
 
 
-def _npz(path: Path) -> dict[str, Any]:
-    layout: dict[str, Any] = {}
-    with zipfile.ZipFile(path) as archive:
-        for member in archive.namelist():
-            layout[name := member.removesuffix(".npy")] = None
-            if name in _NAMES:
-                with archive.open(member) as file:
-                    old = np.lib.format.read_magic(file) == (1, 0)
-                    read = (
-                        np.lib.format.read_array_header_1_0
-                        if old
-                        else np.lib.format.read_array_header_2_0
-                    )
-                    layout[name] = read(file)[::2]
-    with np.load(path, allow_pickle=False) as arrays:
-        return {name: arrays[name] for name in _checked(path, layout)}
-
-
-def _hdf5(path: Path) -> dict[str, Any]:
+def _arguments(path: Path) -> dict[str, Any]:
     try:
-        import h5py
-    except ImportError:
-        raise ValueError("reading HDF5 needs h5py: pip install h5py, or save an .npz") from None
-    with h5py.File(path) as file:
-        found = {
-            name: np.asarray(value) for name, value in file.attrs.items() if name in _NAMES
-        } | dict(file)
-        layout = {
-            name: (each.shape, each.dtype) if hasattr(each, "dtype") else None
-            for name, each in found.items()
-        }
-        return {name: found[name][()] for name in _checked(path, layout)}
+        with entries(path) as found:
+            chosen = _chosen(found)
+            parts = {target: _numbers(target[0], *each) for target, each in chosen.items()}
+    except ValueError:
+        raise
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise ValueError(f"cannot read the file: {error.strerror}") from None
+    except Exception as error:  # a damaged file fails in the zip, the header or the decompression
+        raise ValueError(f"this is not a whole .npz, MATLAB or HDF5 file ({error})") from None
+
+    read = [name for name, _ in chosen.values()]
+    if unread := [repr(name) for name in found if name not in read]:
+        warn(f"{path.name}: the array(s) {', '.join(unread[:20])} are not read.", Caution)
+    arguments = {name: array for (name, axis), array in parts.items() if axis is None}
+    for name in {name for name, axis in parts if axis is not None}:
+        arguments[name] = _vector(name, [parts.get((name, axis)) for axis in range(3)])
+    return arguments
 
 
-def _checked(path: Path, layout: dict[str, Any]) -> list[str]:
-    """Judge the names, types and sizes before anything is loaded; return the names to load."""
-    names = [name for name in _NAMES if layout.get(name)]
-    if missing := [
-        f.name for f in fields(SolverMode) if f.default is MISSING and f.name not in names
-    ]:
-        raise ValueError(
-            f"there is no array {', '.join(map(repr, missing))}; it holds "
-            f"{', '.join(layout) or 'none'}"
-        )
-    for name in names:
-        if layout[name][1].kind not in "iufc":
-            raise ValueError(f"{name} holds objects or text, not numbers; pickles are never loaded")
-    if (
-        size := sum(math.prod(layout[name][0]) * layout[name][1].itemsize for name in names)
-    ) > MAX_BYTES:
+def _target(name: str) -> tuple[str, int | None] | None:
+    """Return the argument that an array belongs to, and which component of it, if it is one."""
+    stem, _, unit = key(name).partition("_")
+    if name in _NAMES:
+        return name, None
+    if match := _COMPONENT.fullmatch(name.lower()):
+        return _VECTORS[match[1]], _COMPONENTS[match[2]]
+    if stem in _LENGTHS and (not unit or unit in LENGTH_NM):
+        return _LENGTHS[stem], None
+    return (_VECTORS[name.lower()], None) if name.lower() in ("eps", "epsilon") else None
+
+
+def _chosen(found: Entries) -> dict[tuple[str, int | None], tuple[str, Entry]]:
+    """Take the arrays in the group that holds the field, and in the groups around that."""
+    targets = {path: _target(posixpath.basename(path)) for path in found if found[path]}
+    homes = {posixpath.dirname(path) for path, each in targets.items() if each and each[0] == "E"}
+    if len(homes) > 1 and "" not in homes:
+        raise ValueError(f"the groups {', '.join(sorted(homes))} each hold a field; keep one")
+    home = min(homes, default="") + "/"
+    chosen: dict[tuple[str, int | None], tuple[str, Entry]] = {}
+    # The nearest group comes first, and in it our own names.
+    for path in sorted(targets, key=lambda p: (-p.count("/"), posixpath.basename(p) not in _NAMES)):
+        target, entry, folder = targets[path], found[path], posixpath.dirname(path)
+        is_near = not folder or home.startswith(folder + "/")
+        if target and entry and is_near and not {target, (target[0], None)} & set(chosen):
+            chosen[target] = path, entry
+
+    if missing := [name for name in _NEEDED if name not in dict(list(chosen))]:
+        held = ", ".join(list(found)[:40]) or "none"
+        raise ValueError(f"there is no array {', '.join(map(repr, missing))}; it holds {held}")
+    size = sum(entry.size for _, entry in chosen.values())
+    if size > MAX_BYTES:
         raise ValueError(
             f"the arrays take {size / 1e9:.3g} GB, above the limit of {MAX_BYTES / 1e9:g} GB; "
             "use a coarser grid"
         )
-    if unread := [name for name in layout if name not in names]:
-        warn(f"{path.name}: the array(s) {', '.join(map(repr, unread))} are not read.", Caution)
-    return names
+    return chosen
+
+
+def _numbers(argument: str, path: str, entry: Entry) -> Any:
+    """Load an array, and bring a length to the unit of its argument."""
+    try:
+        array = np.asarray(entry.load())
+    except ValueError as error:
+        raise ValueError(f"{path} is damaged ({error})") from None
+    if array.dtype.kind not in "iufc":
+        raise ValueError(f"{path} holds objects or text, not numbers; pickles are never loaded")
+    if argument not in _LENGTHS.values():
+        return array
+    stated = {key(posixpath.basename(path)).partition("_")[2], key(entry.unit)} - {""}
+    scales = {LENGTH_NM.get(unit, 0.0) for unit in stated}
+    if len(scales) != 1 or 0.0 in scales:
+        raise ValueError(
+            f"{path} must state one unit of length, as in {argument} or {argument[:-2]}m; "
+            f"got {' and '.join(sorted(stated)) or 'none'}"
+        )
+    return array * (scales.pop() / LENGTH_NM[argument[-2:]])
+
+
+def _vector(name: str, components: list[Any]) -> Any:
+    """Join three components. In a field, one that is absent or a single zero is zero."""
+    given = {
+        axis: each.squeeze()
+        for axis, each in enumerate(components)
+        if each is not None and (each.size > 1 or each.any())
+    }
+    shapes = {each.shape for each in given.values()}
+    if len(shapes) > 1:
+        raise ValueError(
+            f"the components of {name} have the shapes {sorted(shapes)}; put them on one grid"
+        )
+    if name == "permittivity" and len(given) < 3:
+        raise ValueError("the permittivity needs all three components, or one array for all")
+    vector = np.zeros((3, *min(shapes, default=())), np.result_type(np.float32, *given.values()))
+    for axis, each in given.items():
+        vector[axis] = each
+    return vector

@@ -1,5 +1,7 @@
 """Stack files: one row for each layer, between two rows for the half-spaces."""
 
+import os
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -14,14 +16,16 @@ from cmtlib.validate import Caution, warn
 
 from . import table, text
 from .database import database_material
-from .headings import in_stack, key
+from .headings import COEFFICIENTS, in_stack, key, stated_nm
 from .materials import read_material
 from .text import Cell
-from .writing import COEFFICIENTS
 
 _INFINITE = {"", "inf", "+inf", "infinity", "infinite", "∞"}
 _EFFECTS = list(COEFFICIENTS)[1:]
-_LARGE = "thickness", "lifetime_ns"  # the columns whose values can reach the thousands
+_LARGE = "thickness", "lifetime_ns", "reference_nm"  # their values can reach the thousands
+_TEXT = "layer_name", "material", "symbol"  # the first of these names a layer
+#: What `write_stack` puts a quote before, so that it is neither a formula nor a comment.
+QUOTED = r"\s*[-=+@#']"
 
 Record = dict[str, Cell]  # one row, by the roles of its columns
 Values = dict[str, float]
@@ -52,7 +56,7 @@ def read_stack(
     """
     path = text.as_path(path)
     folder = path.parent if content is None else None
-    look_up = lru_cache(None)(lambda name: _material(name, folder, files or {}))
+    look_up = lru_cache(None)(lambda name: material_named(name, folder, files or {}))
     try:
         return _parse(path.name, text.load(path) if content is None else content, formula, look_up)
     except ValueError as error:
@@ -78,14 +82,20 @@ def _is_header(keys: list[str]) -> bool:
 
 def _missing(keys: list[str]) -> str:
     roles = _roles(keys)
-    thickness = "thickness" in roles or "d" in keys
+    thickness = bool(roles & {"thickness", "waves"}) or "d" in keys
     if thickness == bool(roles & {"material", "n"}):
         return ""
     return "n or the material" if thickness else "the thickness, such as thickness_nm"
 
 
-def _columns(header: table.Row) -> Record:
-    heads = table.assign(header, in_stack)
+def _columns(header: table.Row, rows: list[table.Row]) -> Record:
+    heads = table.assign([cell for cell in header if not table.counts_rows(cell, rows)], in_stack)
+    waves = heads.pop("waves", None)
+    if waves:
+        heads.setdefault("thickness", waves)
+    for cell in header:
+        if _roles([cell.text]) == {"waves"} and "thickness" not in heads:
+            raise cell.error(f"{cell.text!r} needs one wavelength, as in 'QWOT at 550 nm'")
     for cell in header:
         name = key(cell.text).replace("n_2", "n2")
         for role, example in (("thickness", "thickness_nm"), ("n2", "n2_cm2_per_MW")):
@@ -111,7 +121,7 @@ def _parse(name: str, content: bytes, formula: str | None, look_up: LookUp) -> S
     wanted = "the columns material, thickness_nm and n"
     header, *rows = table.rows(content, _is_header, wanted, _missing)
     rows = [row for row in rows if not table.is_comment(row)]
-    heads = _columns(header)
+    heads = _columns(header, rows)
     if not 2 <= len(rows) <= MAX_LAYERS + 2:
         raise ValueError(
             f"a stack is two half-spaces and at most {MAX_LAYERS:,} layers, got {len(rows):,} rows"
@@ -124,13 +134,25 @@ def _parse(name: str, content: bytes, formula: str | None, look_up: LookUp) -> S
         heads.pop("symbol", None)
     _remark(name, header, rows, heads)
 
-    first, *middle, last = zip(records, _numbers(records, heads), strict=True)
-    left = _half_space(*first, look_up)
-    layers = [_layer(*each, look_up) for each in middle]
-    right = _half_space(*last, look_up)
+    numbers = _numbers(records, heads)
+    first, *middle, last = zip(records, numbers, strict=True)
+    try:
+        left = _half_space(*first, look_up)
+        layers = [_layer(*each, look_up) for each in middle]
+        right = _half_space(*last, look_up)
+    except ValueError as error:
+        serial = [cell.text for cell in header if table.counts_rows(cell, rows)]
+        if serial and "n" not in heads:
+            raise ValueError(
+                f"{error}. {serial[0]!r} counts the rows; if it is n, call it n"
+            ) from None
+        raise
     if formula is not None:
         layers = _arranged(formula, layers, records[1:-1], heads)
-    return Stack(layers, left, right)
+    references = {values["reference_nm"] for values in numbers} - {0.0}
+    if len(references) > 1:
+        raise heads["reference_nm"].error(f"a stack has one reference_nm, got {sorted(references)}")
+    return Stack(layers, left, right, max(references, default=Stack.reference_nm))
 
 
 def _has(cells: Record, role: str) -> bool:
@@ -139,7 +161,7 @@ def _has(cells: Record, role: str) -> bool:
 
 def _numbers(records: list[Record], heads: Record) -> list[Values]:
     """Return the numbers of each row in our units, with zero for what is blank or absent."""
-    roles = [role for role in heads if role not in ("material", "symbol")]
+    roles = [role for role in heads if role not in _TEXT]
     number = text.number_reader(
         [cells[role] for cells in records for role in roles if role in _LARGE],
         [cells[role] for cells in records for role in roles if role not in _LARGE],
@@ -183,12 +205,28 @@ def _layer(cells: Record, values: Values, look_up: LookUp) -> Layer:
     with thickness.blamed():
         Layer(values["thickness"], 1.0)
     index = _index(cells, values, look_up)
-    label = next((cells[role].text for role in ("material", "symbol") if role in cells), "")
+    if _roles([thickness.heading]) == {"waves"}:
+        with thickness.blamed():
+            values["thickness"] /= _real_index(index, thickness.heading)
+    label = next((_text(cells[role]) for role in _TEXT if role in cells), "")
     effects: dict[str, Any] = {role: values[role] for role in _EFFECTS}
     try:
         return Layer(values["thickness"], index, values["n2"], label, **effects)
     except ValueError as error:
         raise ValueError(f"row {thickness.row}: {error}") from None
+
+
+def _real_index(index: complex | Material, heading: str) -> float:
+    """Return n at the wavelength that the heading of an optical thickness states."""
+    if isinstance(index, Material):
+        return float(index.index(stated_nm(heading)).real)
+    if not index.real:
+        raise ValueError("an optical thickness needs an n above 0")
+    return index.real
+
+
+def _text(cell: Cell) -> str:
+    return re.sub(f"^'(?={QUOTED})", "", cell.text)
 
 
 def _remark(name: str, header: table.Row, rows: list[table.Row], heads: Record) -> None:
@@ -202,6 +240,8 @@ def _remark(name: str, header: table.Row, rows: list[table.Row], heads: Record) 
                 f"{name}: no formula was given, so the layers stand once each, in the file's order."
             )
     table.name_unread(name, header, rows, {cell.column for cell in heads.values()}, absent)
+    if _roles([heads["thickness"].text]) == {"waves"}:
+        warn(f"{name}: {heads['thickness'].text!r} is read as n × thickness, at normal incidence.")
     if "chi3" in heads:
         warn(
             f"{name}: {heads['chi3'].text!r} is read as n2 = 3χ³/(4n²ε₀c), as for P = ε₀χ³E³. "
@@ -239,16 +279,17 @@ def _index(cells: Record, values: Values, look_up: LookUp) -> complex | Material
     if k:
         raise cells["k"].error(f"k is {cells['k'].text!r} but n is empty; give both, or neither")
     with cells["material"].blamed():
-        return look_up(cells["material"].text)
+        return look_up(_text(cells["material"]))
 
 
-def _material(name: str, folder: Path | None, files: Mapping[str, bytes]) -> float | Material:
+def material_named(name: str, folder: Path | None, files: Mapping[str, bytes]) -> float | Material:
+    """Return what a cell of the material column stands for, in a file in `folder`."""
     if name.lower() in ("air", "vacuum"):
         return 1.0
     path = PurePosixPath(name.replace("\\", "/"))
     if path.name in files:
         return read_material(path.name, files[path.name])
-    if folder is not None and name and len(name) < 250 and (folder / path).is_file():
+    if folder is not None and name and os.path.isfile(folder / path):
         return read_material(folder / path)
     is_file = path.suffix[1:].isalpha()
     if name.count("/") == 2 and not is_file:

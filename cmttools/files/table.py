@@ -31,9 +31,9 @@ def rows(
     `missing` may name the column that a nearly complete header lacks.
     """
     is_workbook = content.startswith(b"PK\x03\x04") and len(content) <= MAX_BYTES
-    sheets = workbook.sheets(content) if is_workbook else {"": decode(content)}
+    sheets = workbook.sheets(content) if is_workbook else {"": workbook.Sheet(decode(content))}
     problem = ""
-    for (title, text), delimiter in product(sheets.items(), "\t;,| "):
+    for (title, (text, hidden)), delimiter in product(sheets.items(), "\t;,| "):
         for number, cells in islice(_split(text, delimiter, strip=False), HEADER_ROWS):
             cells = cells[:MAX_COLUMNS]
             keys = [key(cell[:200]) for cell in cells]
@@ -41,6 +41,8 @@ def rows(
                 others = [repr(name) for name in sheets if name != title]
                 if others:
                     warn(f"The sheet {title!r} is read, and not {', '.join(others)}.")
+                if hidden:
+                    warn(f"Hidden parts of the sheet {title!r} are read too: {hidden}.", Caution)
                 return _table(text, delimiter, number, cells, is_header)
             if len(keys) > 1 and missing and missing(keys) and not problem:
                 problem = (
@@ -171,14 +173,28 @@ def factor(meaning: Meaning | None) -> float:
     return meaning.factor if meaning and meaning.factor else 1.0
 
 
+def counts_rows(head: Cell, body: list[Row]) -> bool:
+    """Say whether a column headed "Index" or "N" holds serial numbers, and so is not n."""
+    if key(head.text) != "index" and head.text != "N":
+        return False
+    cells = (cell.text for row in body for cell in row if cell.column == head.column and cell.text)
+    numbers = [re.fullmatch(r"(\d+)([.,]0*)?", text) for text in cells]
+    serials = [int(each[1]) for each in numbers if each]
+    return len(serials) == len(numbers) and (0 in serials or len(set(serials)) == len(serials))
+
+
 def assign(header: Row, meaning: Callable[[str], Meaning | None]) -> dict[str, Cell]:
     """Return the column of each role: the one with its exact name, or else the only one like it."""
     readable = {cell: m for cell in header if (m := meaning(cell.text)) and m.factor is not None}
     exact = {key(cell.text): m.role for cell, m in readable.items() if m.exact}
     found = columns([cell for cell, m in readable.items() if m.exact], exact.get)
     for role in {m.role for m in readable.values()} - set(found):
-        if len(alike := [cell for cell, m in readable.items() if m.role == role]) == 1:
-            found[role] = alike[0]
+        alike = [cell for cell, m in readable.items() if m.role == role]
+        known = [cell for cell in alike if not readable[cell].label]
+        if known[1:] and role in ("n", "k"):
+            raise known[1].error(f"{known[1].text!r} repeats {known[0].text!r}; keep one of them")
+        if len(known or alike) == 1:
+            found[role] = (known or alike)[0]
     return found
 
 

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ OTHER_FORMATS = {
     b"MATLAB ": "this is a MATLAB file; export its table as text",
 }
 
+_READ: ContextVar[list[Path]] = ContextVar("files read")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*(?P<rest>[.,]\d*)?"
@@ -57,10 +59,27 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
+@contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """Collect the paths of the files that the block reads."""
+    paths: list[Path] = []
+    token = _READ.set(paths)
+    try:
+        yield paths
+    finally:
+        _READ.reset(token)
+
+
+def remember(path: Path) -> Path:
+    """Tell `files_read` of a path, and return it."""
+    _READ.get([]).append(path)
+    return path
+
+
 def load(path: Path) -> bytes:
     """Return the content of a file of reasonable size."""
     try:
-        with path.open("rb") as file:
+        with remember(path).open("rb") as file:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
         raise ValueError(f"cannot read the file: {error.strerror}") from None

@@ -4,13 +4,25 @@ import csv
 import io
 import warnings
 import zipfile
-from typing import Any
+from bisect import bisect
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
-MAX_UNPACKED = 12_000_000
+from .text import is_number
+
+MAX_UNPACKED, MAX_ROWS = 12_000_000, 200_000
+MOST_NAMED = 8  # of the hidden rows and columns
 
 
-def sheets(content: bytes) -> dict[str, str]:
-    """Return the text of each sheet that is not empty, by its name."""
+class Sheet(NamedTuple):
+    """A sheet as text, and in words what its owner does not see of it."""
+
+    text: str
+    hidden: str = ""
+
+
+def sheets(content: bytes) -> dict[str, Sheet]:
+    """Return each sheet that is not empty, by its name: the active one first, hidden ones last."""
     import openpyxl
 
     try:
@@ -29,39 +41,72 @@ def sheets(content: bytes) -> dict[str, str]:
                 )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which we do not read
-            values, formulas = (
-                openpyxl.load_workbook(
-                    io.BytesIO(content), read_only=True, data_only=flag
-                ).worksheets
+            book, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=flag)
                 for flag in (True, False)
             )
-            found = {
-                sheet.title: _text(sheet, twin)
-                for sheet, twin in zip(values, formulas, strict=True)
-            }
+            ranked = sorted(
+                book.worksheets,
+                key=lambda each: (each.sheet_state != "visible", each is not book.active),
+            )
+            found = {sheet.title: _sheet(sheet, formulas[sheet.title]) for sheet in ranked}
     except ValueError:
         raise
     except Exception as error:  # a damaged file fails in the zip, the XML or the styles
         raise ValueError(f"the workbook is damaged ({error})") from None
-    return {title: text for title, text in found.items() if text.strip()}
+    return {title: sheet for title, sheet in found.items() if sheet.text.strip()}
 
 
-def _text(sheet: Any, formulas: Any) -> str:
-    writer = csv.writer(text := io.StringIO(), delimiter="\t")
+def _sheet(sheet: Any, formulas: Any) -> Sheet:
+    # openpyxl streams a sheet without its layout, and otherwise makes every cell of a merged range.
+    with sheet._get_source() as source:
+        layout = ElementTree.parse(source).getroot()
+    rows = _rows(sheet, formulas)
+    _unmerge(rows, [each.attrib["ref"] for each in layout.iterfind(".//{*}mergeCell")])
+    csv.writer(text := io.StringIO(), delimiter="\t").writerows(rows)
+
+    hidden = ["all of it"] * (sheet.sheet_state != "visible")
+    for tag, word, number in (("row", "row", "r"), ("col", "column", "min")):
+        for each in layout.iterfind(f".//{{*}}{tag}"):
+            if each.get("hidden") in ("1", "true") and (
+                tag == "col" or each.find(".//{*}v") is not None
+            ):
+                hidden.append(f"{word} {each.get(number)}")
+    return Sheet(
+        text.getvalue(), ", ".join(hidden[:MOST_NAMED] + ["more"] * len(hidden[MOST_NAMED:][:1]))
+    )
+
+
+def _rows(sheet: Any, formulas: Any) -> list[list[str]]:
     for each in (sheet, formulas):
         each.reset_dimensions()
-    rows = zip(*(each.iter_rows(max_row=200_000) for each in (sheet, formulas)), strict=False)
-    for values, sources in rows:
-        cells = ["" if cell.value is None else cell.value for cell in values]
+    rows, size = [], 0
+    twins = (each.iter_rows(max_row=MAX_ROWS) for each in (sheet, formulas))
+    for values, sources in zip(*twins, strict=False):
+        cells = ["" if cell.value is None else str(cell.value) for cell in values]
         for i, (cell, source) in enumerate(zip(values, sources, strict=False)):
             # A formula that was never calculated must not pass for an empty cell.
-            if (
-                cell.value is None
-                and source.data_type == "f"
-                and cell.data_type not in ("s", "str")
-            ):
+            is_blank = cell.value is None and cell.data_type not in ("s", "str")
+            if is_blank and source.data_type == "f":
                 cells[i] = f"{source.value} (never calculated; open and save the workbook)"
-        writer.writerow(cells)
-        if text.tell() > MAX_UNPACKED:
+        rows.append(cells)
+        size += len(cells) + sum(map(len, cells))
+        if size > MAX_UNPACKED:
             raise ValueError(f"the sheet {sheet.title!r} is too large; save its table as CSV")
-    return text.getvalue()
+    return rows
+
+
+def _unmerge(rows: list[list[str]], ranges: list[str]) -> None:
+    """Give a merged cell's value to each row that it spans, if the row has content of its own."""
+    from openpyxl.utils import range_boundaries
+
+    filled = [i for i, row in enumerate(rows, start=1) if any(row)]
+    for left, top, right, bottom in map(range_boundaries, ranges):
+        first = rows[top - 1] if top <= len(rows) else []
+        if left > len(first) or not any(is_number(cell) or cell == "inf" for cell in first):
+            continue  # it is empty, or in a title or a header
+        if right > left and is_number(first[left - 1]):
+            first[left - 1] += " (merged across columns; give each its own value)"
+        for i in filled[bisect(filled, top) : bisect(filled, bottom)]:
+            rows[i - 1] += [""] * (left - len(rows[i - 1]))
+            rows[i - 1][left - 1] = first[left - 1]

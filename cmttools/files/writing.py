@@ -3,27 +3,24 @@
 import csv
 import io
 import math
+import os
 import re
 import tempfile
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 
-from cmtlib.article.project import write
+import numpy as np
+
 from cmtlib.films.material import Material
 from cmtlib.films.stack import Layer, Stack
-from cmtlib.validate import instance, warn
+from cmtlib.validate import Caution, instance, warn
 
+from .headings import COEFFICIENTS
+from .stacks import QUOTED, material_named
 from .text import as_path
-
-#: The optional columns of a stack file, named as in `Layer`, and their headings in a report.
-COEFFICIENTS = {
-    "n2_cm2_per_MW": "n₂ (cm²/MW)",
-    "beta_cm_per_GW": "β (cm/GW)",
-    "lifetime_ns": "lifetime (ns)",
-    "dn_dN_cm3": "dn/dN (cm³)",
-    "sigma_cm2": "σ (cm²)",
-    "dn_dT_per_K": "dn/dT (1/K)",
-}
 
 
 def check_writable(path: Path, suffixes: tuple[str, ...] = ()) -> None:
@@ -37,6 +34,32 @@ def check_writable(path: Path, suffixes: tuple[str, ...] = ()) -> None:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise ValueError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_all(files: Mapping[Path, str], keep: Iterable[Path] = ()) -> None:
+    """Write all of the files or none, and never over one of the files to `keep`."""
+    for path, kept in product(files, keep):
+        if path.exists() and kept.exists() and path.samefile(kept):
+            raise ValueError(
+                f"writing would overwrite {path}, which is an input; choose another place"
+            )
+    with ExitStack() as cleanup, ExitStack() as undo:
+        try:
+            drafts = {}
+            for path, content in files.items():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                folder = tempfile.TemporaryDirectory(dir=path.parent, prefix=".cmtlib")
+                drafts[path] = Path(cleanup.enter_context(folder), "new")
+                drafts[path].write_bytes(content.encode(errors="replace"))
+            for path, draft in drafts.items():
+                if path.is_file():
+                    undo.callback(path.replace(draft.with_name("old")).replace, path)
+                undo.callback(draft.replace(path).unlink)
+        except OSError as error:
+            raise ValueError(
+                f"cannot write {path}: {error.strerror}; no file was changed"
+            ) from None
+        undo.pop_all()
 
 
 def as_csv(rows: Iterable[Iterable[object]]) -> str:
@@ -62,26 +85,34 @@ def with_half_spaces(stack: Stack) -> list[tuple[Layer, float]]:
     ]
 
 
-def stack_rows(stack: Stack) -> list[list[object]]:
-    """Return a stack as the rows of its file."""
+def stack_rows(stack: Stack, folder: Path | None = None) -> list[list[object]]:
+    """Return a stack as the rows of its file, which lies in `folder` if that is given."""
     used = [name for name in COEFFICIENTS if any(getattr(each, name) for each in stack.layers)]
     columns = dict.fromkeys(["n2_cm2_per_MW", *used])
     rows: list[list[object]] = [["material", "thickness_nm", "n", "k", *columns]]
     for layer, thickness_nm in with_half_spaces(stack):
         if isinstance(layer.index, Material):
-            start = [layer.index.name, thickness_nm, "", ""]
+            start = [_address(layer.index, folder), thickness_nm, "", ""]
         else:
-            start = [layer.name.lstrip("#"), thickness_nm, layer.index.real, layer.index.imag]
+            start = [layer.name, thickness_nm, layer.index.real, layer.index.imag]
         rows.append([*start, *(getattr(layer, name) for name in columns)])
     return rows
 
 
+def _address(material: Material, folder: Path | None) -> str:
+    if not (material.source and folder):
+        return material.name
+    if Path(material.source).anchor != folder.anchor:  # on another drive
+        return Path(material.source).as_posix()
+    return Path(os.path.relpath(material.source, folder)).as_posix()
+
+
 def write_stack(stack: Stack, path: str | Path) -> None:
-    """Write a stack file, which `read_stack` and `cmtlib analyse` read.
+    """Write a stack file, from which `read_stack` and `cmtlib analyse` get the same stack.
 
     Args:
-        stack: The stack. A `Material` is written as its name, so that must be a database name or
-            a file beside `path`.
+        stack: The stack. A `Material` is written as its name in the database, or as the way from
+            the new file to its own.
         path: The CSV file to write.
     """
     instance("stack", stack, Stack)
@@ -89,4 +120,44 @@ def write_stack(stack: Stack, path: str | Path) -> None:
         raise ValueError("a stack file cannot hold a layer's extra_index, which is a function")
     if stack.angle_deg or stack.heating:
         warn("A stack file holds neither the angle nor the heating; give them to analyse.")
-    write(as_path(path), as_csv(stack_rows(stack)))
+    path = as_path(path)
+    folder = path.parent.resolve()
+    for material in stack.materials:
+        _check_found_again(material, folder)
+
+    header, *rows = stack_rows(stack, folder)
+    names = ["", *(layer.name for layer in stack.layers), ""]
+    if any(name != row[0] for name, row in zip(names[1:-1], rows[1:-1], strict=True)):
+        header.append("layer_name")
+        rows = [[*row, name] for row, name in zip(rows, names, strict=True)]
+    if stack.reference_nm != Stack.reference_nm:
+        header.append("reference_nm")
+        rows = [[*row, stack.reference_nm] for row in rows]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_exact, row) for row in [header, *rows])
+    write_all({path: text.getvalue()}, [Path(each.source) for each in stack.materials])
+
+
+def _exact(value: object) -> object:
+    """Keep every digit, and keep a name from being a formula or a comment."""
+    return f"'{value}" if isinstance(value, str) and re.match(QUOTED, value) else value
+
+
+def _check_found_again(material: Material, folder: Path) -> None:
+    address, wavelength_nm = _address(material, folder), np.linspace(*material.range_nm, 50)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            found = material_named(address, folder, {})
+    except ValueError:
+        if not (material.source and Path(material.source).is_file()):
+            warn(
+                f"The stack file cannot be read until an n,k file {address!r} is beside it.",
+                Caution,
+            )
+        return
+    if not (
+        isinstance(found, Material)
+        and found.range_nm == material.range_nm
+        and np.allclose(found.function(wavelength_nm), material.function(wavelength_nm))
+    ):
+        raise ValueError(f"in {folder}, {address!r} stands for another material than the stack's")

@@ -21,10 +21,6 @@ from cmtlib.validate import (
     shown,
 )
 
-EDGE_LIMIT = 0.01  # of the peak energy density
-STANDING_LIMIT = 0.9
-ENERGY_LIMIT = 0.05
-
 _MAPS = "permittivity", *CONSTANTS
 _SCALARS = {
     **dict.fromkeys(["wavelength_nm", "Q", "share_in", "depth_um"], positive),
@@ -43,7 +39,7 @@ class SolverMode:
 
     Args:
         E: The three components, then the grid: 3 × nx × ny × nz. Any normalisation and phase.
-        permittivity: The relative permittivity.
+        permittivity: The relative permittivity, or one for each component of `E`.
         n2_cm2_per_MW: The Kerr coefficient. A single number holds everywhere, in the air too.
         wavelength_nm: Of the resonance.
         Q: Its loaded quality factor.
@@ -98,23 +94,11 @@ class SolverMode:
             )
         if (total := self.share_in + self.share_out + self.share_absorbed) > 1 + 1e-6:
             raise ValueError(f"share_in, share_out and share_absorbed add up to {total:g}, above 1")
-        given = tuple(axis.size for axis in self._given_axes.values())
-        grid = tuple(axis.size for axis in self.axes.values())
-        for name in ("E", *_MAPS, *["H"] * (self.H is not None)):
-            array, lead = np.asarray(getattr(self, name)), (3,) * (name in ("E", "H"))
-            if array.dtype.kind not in "iufc":
-                raise ValueError(f"{name} must hold numbers, got {shown(getattr(self, name))}")
-            if array.shape not in (lead + given, lead + grid) and (lead or array.size != 1):
-                raise ValueError(
-                    f"{name} has the shape {array.shape}, but the grid needs {lead + given}"
-                )
-            if not np.isfinite(array).all():
-                raise ValueError(f"{name} must be finite, but holds NaN or infinity")
-            if not lead and name != "permittivity" and np.iscomplexobj(array) and array.imag.any():
-                raise ValueError(f"{name} must be real; two-photon absorption is beta_cm_per_GW")
-            object.__setattr__(
-                self, name, array.reshape(lead + grid if lead or array.size > 1 else ())
-            )
+        for name in ("E", "H", *_MAPS):
+            if name != "H" or self.H is not None:
+                object.__setattr__(self, name, self._on_the_grid(name))
+        if not self.E.any():
+            raise ValueError("E is zero everywhere")
         if (least := np.min(self.permittivity.real)) <= 0:
             raise ValueError(
                 f"the permittivity falls to {least:g}; a metal's energy needs its dispersion, "
@@ -131,8 +115,34 @@ class SolverMode:
             raise ValueError(
                 f"heating needs {' and '.join(name for name in heat if not heat[name])} too"
             )
-        if not self.E.any():
-            raise ValueError("E is zero everywhere")
+        if self.permittivity.ndim == self.E.ndim:
+            object.__setattr__(self, "permittivity", self._felt_permittivity())
+
+    def _on_the_grid(self, name: str) -> Any:
+        """Return an array with no axis of length one, and with any components first."""
+        given, grid = np.asarray(getattr(self, name)), tuple(map(len, self.axes.values()))
+        array, is_field = given.squeeze(), name in ("E", "H")
+        if array.dtype.kind not in "iufc":
+            raise ValueError(f"{name} must hold numbers, got {shown(getattr(self, name))}")
+        shapes = [(3, *grid)] if is_field else [grid, ()]
+        if name == "permittivity":
+            shapes.append((3, *grid))
+        if array.shape not in shapes and array.shape == (*grid, 3):
+            array = np.moveaxis(array, -1, 0)
+        if array.shape not in shapes:
+            raise ValueError(f"{name} has the shape {given.shape}, but the grid needs {shapes[0]}")
+        if not np.isfinite(array).all():
+            raise ValueError(f"{name} must be finite, but holds NaN or infinity")
+        if name in CONSTANTS and np.iscomplexobj(array) and array.imag.any():
+            raise ValueError(f"{name} must be real; two-photon absorption is beta_cm_per_GW")
+        return array
+
+    def _felt_permittivity(self) -> Any:
+        """Return the one permittivity that holds as much energy as the three components do."""
+        pairs = zip(self.permittivity, self.E, strict=True)
+        energy = sum(epsilon * square([E], self.scale) for epsilon, E in pairs)
+        mean = self.permittivity.mean(axis=0, dtype=np.result_type(energy))
+        return np.divide(energy, self.light, out=mean, where=self.light > 1e-200)
 
     @cached_property
     def _given_axes(self) -> dict[str, Any]:
@@ -150,7 +160,7 @@ class SolverMode:
                 raise ValueError(
                     f"{name} must be one row of rising or falling values, got {shown(axis)}"
                 )
-        if np.ndim(self.E) > len(names) + 1 and min(np.shape(self.E)) > 1 and "r_um" not in names:
+        if np.squeeze(self.E).ndim > len(names) + 1 and "r_um" not in names:
             lacking = [name for name in ("x_um", "y_um", "z_um") if name not in names]
             raise ValueError(
                 f"E has the shape {np.shape(self.E)}, so {lacking[0] if lacking else 'an axis'} "
@@ -177,7 +187,7 @@ class SolverMode:
     @cached_property
     def light(self) -> Any:
         """∣E∣² on the grid, with a peak near one."""
-        return _square(self.E, self._scale)
+        return square(self.E, self.scale)
 
     @cached_property
     def energy(self) -> float:
@@ -263,46 +273,16 @@ class SolverMode:
 
     def doubts(self) -> list[str]:
         """Return the reasons, if any, not to trust the integrals over this field."""
-        doubts, density = [], self.permittivity.real * self.light
-        faces = {
-            f"{name[0]} = {axis[end]:.4g} µm": density.take(end, axis=i).max() / density.max()
-            for i, (name, axis) in enumerate(self.axes.items())
-            for end in (0, -1)
-            if name != "r_um" or axis[end] == axis.max()
-        }
-        if faces[worst := max(faces, key=faces.__getitem__)] > EDGE_LIMIT:
-            doubts.append(
-                f"The field has not decayed at the edge of the box: at {worst}, ε|E|² is "
-                f"{faces[worst]:.1%} of its peak. Export a larger box, and unfold any symmetry "
-                "plane."
-            )
-        squares = [
-            self.integral(self.permittivity.real * (each / self._scale) ** 2) for each in self.E
-        ]
-        # With exp(imφ) around the axis, E_φ is in quadrature with the other two, and still stands.
-        overlap = max(
-            abs(np.dot(squares, [1, sign, 1])) for sign in (1, -1 if "r_um" in self.axes else 1)
-        )
-        if (overlap := overlap / self.energy) < STANDING_LIMIT:
-            doubts.append(
-                f"The field is not a standing wave: |∫εE²| is {overlap:.0%} of ∫ε|E|². A "
-                "travelling or mixed mode has other Kerr and port coefficients."
-            )
-        if self.H is not None:
-            ratio = self.integral(_square(self.H, self._scale)) / self.energy
-            ratio *= 376.730313**2 if ratio < 1 / 376.7 else 1  # H in A/m, for E in V/m
-            if abs(ratio - 1) > ENERGY_LIMIT:
-                doubts.append(
-                    "The electric and magnetic energies disagree: the magnetic one is "
-                    f"{ratio:.3g} times the electric. Fields that were interpolated across "
-                    "interfaces do this, and spoil the Kerr integral more. Refine the grid."
-                )
-        return doubts
+        from .doubts import doubts
+
+        return doubts(self)
 
     @cached_property
-    def _scale(self) -> float:
+    def scale(self) -> float:
+        """The largest component of E, by which `light` is scaled."""
         return max(float(abs(each).max()) for each in self.E)
 
 
-def _square(vector: Any, scale: float) -> Any:
+def square(vector: Any, scale: float) -> Any:
+    """Return ∣vector / scale∣² on the grid."""
     return sum((abs(each).astype(float, copy=False) / scale) ** 2 for each in vector)

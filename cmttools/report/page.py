@@ -24,7 +24,8 @@ from ..analysis.lines import default_detuning
 from ..analysis.result import Analysis, ModeAnalysis, Result
 from ..analysis.switching import overlapping
 from ..analysis.tolerances import spread, thickness_spread
-from ..files.writing import COEFFICIENTS, with_half_spaces
+from ..files.headings import COEFFICIENTS
+from ..files.writing import with_half_spaces
 from . import curves, panels
 from .record import as_json
 from .summary import summary

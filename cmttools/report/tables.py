@@ -39,22 +39,17 @@ def wavelength(result: Result, wavelength_nm: float, more: int = 0) -> str:
 
 
 def _events(result: Result) -> Titled:
-    def signal(value: float | None) -> str:
-        return "pulsing" if value is None else figure(value, 3)
+    def signal(value: float | None, otherwise: str = "pulsing") -> str:
+        return otherwise if value is None else figure(value, 3)
 
     rows = [["direction", "event", "input", "reflected" if result.in_reflection else "output"]]
     for name, side in result.sides.items():
         for event in side.ramp.events if side.ramp and result.cavity else ():
             place = f"{name}, {'rising' if event.way == 'up' else 'falling'}"
             if isinstance(event, Switch):
-                rows.append(
-                    [
-                        place,
-                        "jump",
-                        _cell(event.at),
-                        f"{signal(event.before)} to {signal(event.after)}",
-                    ]
-                )
+                is_lost = side.ramp and Limit(event.way, event.at) in side.ramp.events
+                after = signal(event.after, "unknown" if is_lost else "pulsing")
+                rows.append([place, "jump", _cell(event.at), f"{signal(event.before)} to {after}"])
             elif isinstance(event, Limit):
                 rows.append([place, "end of the model", _cell(event.at), "-"])
             else:
@@ -129,11 +124,14 @@ def _cavity(result: Result, cavity: OpenCavity) -> Titled:
 def _thresholds(result: Result) -> Titled:
     rows = []
     for name, side in result.sides.items():
-        for cmt, exact, way in zip_longest(side.cmt, side.maxwell, side.directions):
+        theirs: tuple[float | None, ...] = side.cmt
+        if side.maxwell and len(side.cmt) != len(side.maxwell):  # they cannot be paired
+            theirs = (None,) * len(side.maxwell) + side.cmt
+        for cmt, exact, way in zip_longest(theirs, side.maxwell, side.directions):
             row = {"direction": f"{name}, {way}" if way else name, "CMT": _cell(cmt)}
             if isinstance(result, Analysis):
                 row["Maxwell"] = _cell(exact)
-                row["gap"] = "-" if side.gap is None else f"{cmt / exact - 1:+.2%}"
+                row["gap"] = "-" if side.gap is None or not cmt else f"{cmt / exact - 1:+.2%}"
             if result.waist_um:
                 row["Maxwell (mW)"] = _cell(exact and float(milliwatts(exact, result.waist_um)))
             rows.append(row)

@@ -147,3 +147,31 @@ def test_a_result_with_no_warning_says_what_was_checked():
 def test_absurd_values_are_refused(options):
     with pytest.raises(ValueError, match=r"must lie between .* got 1e.300"):
         cmttools.analyse_file(POLYMER, **options)
+
+
+def test_pulsing_that_ends_on_a_steep_far_branch_is_a_jump():
+    result = cmttools.analyse_file(RUNS / "kerr_triple.csv", drive_nm=1001.2, ramp_to=25)
+    found, time_ps = result.forward.ramp, np.linspace(0, 400, 801)
+    run = cmtlib.simulate(
+        result.model,
+        result.omega,
+        time_ps=time_ps,
+        left=lambda t: min(t / 12, 25) ** 0.5,
+        rtol=1e-5,
+    )
+    assert len(found.up) == 2 and found.top == pytest.approx(run.output[-1], 0.03)
+    assert found.down[0] == pytest.approx(7.252, 1e-3)  # Maxwell's last turning point
+
+
+def test_ringing_that_fades_slowly_is_neither_pulsing_nor_a_jump():
+    result = cmttools.analyse_file(RUNS / "kerr_pair.csv", drive_nm=1002.5, ramp_to=40)
+    for side in (result.forward, result.backward):
+        assert side.ramp.up == pytest.approx(side.maxwell[:1])
+
+
+def test_a_high_ramp_is_tested_for_trust_and_lands_where_a_low_one_does():
+    low, high = (cmttools.analyse_file(POLYMER, ramp_to=to) for to in (4, 1e9))
+    assert "at the top of the ramp, too large" in " ".join(high.warnings) and not low.warnings
+    jumps = [each.forward.ramp.events[0] for each in (low, high)]
+    exact = cmtlib.steady_states(cmtlib.Maxwell(low.stack), low.omega, jumps[0].at)[-1]
+    assert [each.after for each in jumps] == pytest.approx([exact, exact], 1e-3)

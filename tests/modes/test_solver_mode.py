@@ -26,7 +26,8 @@ def test_a_gaussian_in_any_normalisation_has_its_closed_form(scale):
     result = analyse_mode(
         SolverMode(**ARRAYS | {"E": scale * ARRAYS["E"]}, share_in=0.5, share_out=0.5)
     )
-    assert result.mode_volume_um3 == pytest.approx((np.pi / 2) ** 1.5, 2e-3) and not result.warnings
+    assert result.mode_volume_um3 == pytest.approx((np.pi / 2) ** 1.5, 2e-3)
+    assert [each[:24] for each in result.warnings] == ["The field does not solve"]
     assert result.P0_mW == pytest.approx(power_mW((np.pi / 2) ** 1.5, (np.pi / 4) ** 1.5), 2e-3)
     assert np.divide(result.switching_mW, result.P0_mW) == pytest.approx([5.0887, 2.9113], 1e-4)
 
@@ -36,7 +37,8 @@ def test_cylindrical_and_flat_grids():
     ring = SolverMode(
         r_um=r, z_um=Z, E=np.multiply.outer([0, 1, 0], np.exp(-(r[:, None] ** 2) - Z**2)), **SHARED
     )
-    assert ring.mode_volume_um3 == pytest.approx((np.pi / 2) ** 1.5, 1e-3) and not ring.doubts()
+    assert ring.mode_volume_um3 == pytest.approx((np.pi / 2) ** 1.5, 1e-3)
+    assert "edge" not in " ".join(ring.doubts())
     for extra in ({}, {"z_um": [0.0]}):
         flat = analyse_mode(SolverMode(x_um=X, y_um=Y, E=ARRAYS["E"][..., 22], **SHARED, **extra))
         assert flat.P0_mW == pytest.approx(
@@ -106,7 +108,7 @@ def test_a_doubtful_field_is_flagged(change, words):
     [
         ({"Q": None}, "no array 'Q'"),
         ({"z_um": None}, "z_um is missing"),
-        ({"E": np.moveaxis(ARRAYS["E"], 0, -1)}, "E has the shape (61, 41, 45, 3)"),
+        ({"E": ARRAYS["E"].T}, "E has the shape (45, 41, 61, 3)"),
         ({"permittivity": np.ones(3)}, "permittivity has the shape"),
         ({"E": np.array([{}], object)}, "pickles are never loaded"),
         ({"share_in": 0.8}, "add up to 1.3"),

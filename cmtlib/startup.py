@@ -1,0 +1,15 @@
+"""Let Ctrl-C end the `cmtlib` command without a traceback while NumPy and SciPy are loading.
+
+This is imported first, and does nothing in any other program.
+"""
+
+import os
+import signal
+import sys
+
+if sys.argv[:1] == ["-m"]:
+    _program = sys.orig_argv[-len(sys.argv)]
+else:
+    _program = os.path.basename("".join(sys.argv[:1])).removesuffix(".exe")
+if _program == "cmtlib" and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

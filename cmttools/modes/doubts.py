@@ -1,0 +1,126 @@
+"""Is this exported field a whole, standing solution of Maxwell's equations?"""
+
+from typing import Any
+
+import numpy as np
+
+from .solver_mode import SolverMode, square
+
+BALANCE = 0.75, 1.35  # the range of `curl_ratio` in true modes; the manual has the measurements
+EDGE_LIMIT = 0.01  # of the peak energy density
+STANDING_LIMIT = 0.9
+ENERGY_LIMIT = 0.05
+VACUUM_OHMS = 376.730313
+
+
+def doubts(mode: SolverMode) -> list[str]:
+    """Return the reasons, if any, not to trust the integrals over a field."""
+    curl = curl_squared(mode)
+    found = _unbalanced(mode, curl), _cut_off(mode, curl), _travelling(mode), _wrong_H(mode)
+    return [each for each in found if each]
+
+
+def curl_squared(mode: SolverMode) -> Any:
+    """Return ∣∇×E∣² on the grid, in units of the wavenumber, on the scale of `light`.
+
+    Around an axis of revolution the azimuthal order is not known, unless E is purely azimuthal.
+    For any other field this is then only the part that does not depend on the order.
+    """
+    phases = {
+        name[0]: (i, 2e3 * np.pi / mode.wavelength_nm * axis)
+        for i, (name, axis) in enumerate(mode.axes.items())
+    }
+
+    def slope(component: int, along: str) -> Any:
+        if along not in phases or not mode.E[component].any():
+            return 0.0
+        i, phase = phases[along]
+        values = np.moveaxis((mode.E[component] / mode.scale).astype(np.complex64), i, -1)
+        steps = np.diff(values) / np.diff(phase).astype(np.float32)
+        ends = np.concatenate([steps[..., :1], steps, steps[..., -1:]], axis=-1)
+        return np.moveaxis(ends[..., 1:] + ends[..., :-1], -1, i) / 2
+
+    if "r" not in phases:
+        pairs = (0, 1), (1, 2), (2, 0)
+        return (
+            sum(abs(slope(j, "xyz"[i]) - slope(i, "xyz"[j])) ** 2 for i, j in pairs)
+            + 0 * mode.light
+        )
+    if _order_is_open(mode):
+        return abs(slope(0, "z") - slope(2, "r")) ** 2 + 0 * mode.light
+    r, outward = phases["r"][1][:, None], slope(1, "r")
+    over_r = np.divide(
+        mode.E[1] / mode.scale + 0j,
+        r,
+        out=outward + np.zeros(mode.light.shape, complex),
+        where=r > 0,
+    )
+    return abs(slope(1, "z")) ** 2 + abs(outward + over_r) ** 2
+
+
+def curl_ratio(mode: SolverMode, curl: Any) -> float:
+    """Return ∫∣∇×E∣² dV over (2π/λ)² ∫ε∣E∣² dV, which is 1 for a mode."""
+    return mode.integral(curl) / mode.energy
+
+
+def _order_is_open(mode: SolverMode) -> bool:
+    return "r_um" in mode.axes and bool(mode.E[::2].any())
+
+
+def _unbalanced(mode: SolverMode, curl: Any) -> str:
+    ratio = curl_ratio(mode, curl)
+    if ratio <= BALANCE[1] and (ratio >= BALANCE[0] or _order_is_open(mode)):
+        return ""
+    return (
+        f"The field does not solve Maxwell's equations at {mode.wavelength_nm:g} nm in this "
+        f"permittivity: ∫|∇×E|² is {ratio:.3g} times (2π/λ)²∫ε|E|². Check the unit of the grid, "
+        "the order of the axes and components, the wavelength, and the frequency at which the "
+        "permittivity was saved; or refine the grid."
+    )
+
+
+def _cut_off(mode: SolverMode, curl: Any) -> str:
+    """On a nodal plane E vanishes, but its curl, which is the magnetic field, does not."""
+    faces = {}
+    for name, density in (("ε|E|²", mode.permittivity.real * mode.light), ("|∇×E|²", curl)):
+        peak = density.max() or 1
+        for i, (axis, places) in enumerate(mode.axes.items()):
+            for end in (0, -1):
+                if axis != "r_um" or places[end] == places.max():
+                    place = f"{axis[0]} = {places[end]:.4g} µm, {name}"
+                    faces[place] = density.take(end, axis=i).max() / peak
+    worst = max(faces, key=faces.__getitem__)
+    if faces[worst] <= EDGE_LIMIT:
+        return ""
+    return (
+        f"The field has not decayed at the edge of the box: at {worst} is {faces[worst]:.1%} of "
+        "its peak. Export a larger box, and unfold any symmetry plane."
+    )
+
+
+def _travelling(mode: SolverMode) -> str:
+    squares = [mode.integral(mode.permittivity.real * (each / mode.scale) ** 2) for each in mode.E]
+    # With exp(imφ) around the axis, E_φ is in quadrature with the other two, and still stands.
+    signs = (1, -1) if "r_um" in mode.axes else (1,)
+    overlap = max(abs(np.dot(squares, [1, sign, 1])) for sign in signs) / mode.energy
+    if overlap >= STANDING_LIMIT:
+        return ""
+    return (
+        f"The field is not a standing wave: |∫εE²| is {overlap:.0%} of ∫ε|E|². A travelling or "
+        "mixed mode has other Kerr and port coefficients."
+    )
+
+
+def _wrong_H(mode: SolverMode) -> str:
+    if mode.H is None:
+        return ""
+    ratio = mode.integral(square(mode.H, mode.scale)) / mode.energy
+    if ratio < 1 / VACUUM_OHMS:  # H is in A/m, for E in V/m
+        ratio *= VACUUM_OHMS**2
+    if abs(ratio - 1) <= ENERGY_LIMIT:
+        return ""
+    return (
+        f"The electric and magnetic energies disagree: the magnetic one is {ratio:.3g} times the "
+        "electric. Fields that were interpolated across interfaces do this, and spoil the Kerr "
+        "integral more. Refine the grid."
+    )
