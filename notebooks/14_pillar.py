@@ -299,7 +299,7 @@ section.say(
 # %%
 theirs = cmttools.analyse_mode(project.DATA / "meep" / "pillar_mode.npz")
 finest = grids[2 * resolution]["cavity"]
-# The export says nothing of the ports, so we compare P₀Q² over the output's share.
+# The file has its ports' shares from our solver, so we compare P₀Q² over the output's share.
 ours = (
     finest.I0
     * 1e9

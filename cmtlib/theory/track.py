@@ -136,7 +136,8 @@ class Track:
             found = attractor(moving.equations(omega), state, incident)
             rates = [] if found.at_rest else [self.damping(each, value) for each in self.at(value)]
             wait = FADED / min((rate for rate in rates if rate > 0), default=np.inf)
-            if found.time * FADED < GONE * wait:
+            # A short run may end before the ringing does, and a rough one may keep it alive.
+            if found.time * FADED < GONE * wait or wait > (found.period or np.inf):
                 found = attractor(moving.equations(omega), found.state, incident, wait)
             self._runs[key] = found
         return self._runs[key]

@@ -161,6 +161,7 @@ def pillar(settings: dict, resolution: int) -> dict:
         E, H_r, H_z = (simulation.get_dft_array(dft, c, 0).T for c in (mp.Ep, mp.Hr, mp.Hz))
         _, first, last = simulation.get_array_slice_dimensions(mp.Dielectric, vol=box)
         r, z = np.linspace(first.x, last.x, E.shape[0]), np.linspace(first.z, last.z, E.shape[1])
+        ours = design.cavity()  # a ring-down does not part the decay among the ports
         np.savez_compressed(
             DATA / "meep" / "pillar_mode.npz",
             r_um=r,
@@ -171,6 +172,8 @@ def pillar(settings: dict, resolution: int) -> dict:
             n2_cm2_per_MW=4.84e-8 * np.outer(r < design.radius, abs(z) < centre / 2),
             wavelength_nm=1000 / result["frequency"],
             Q=result["Q"],
+            share_in=round(ours.gamma_left / ours.gamma, 3),
+            share_out=round(ours.gamma_right / ours.gamma, 3),
         )
     return result
 

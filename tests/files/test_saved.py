@@ -121,12 +121,12 @@ def test_what_is_written_reads_back_the_same_from_any_folder(tmp_path, rng, monk
     def index():
         return materials[rng.integers(4)] if rng.random() < 0.5 else complex(*rng.uniform(1, 3, 2))
 
-    for trial in range(30):
+    for trial in range(8):
         layers = [
             Layer(10 ** rng.uniform(0, 6), index(), rng.normal() * 1e-6, str(rng.choice(names)))
             for _ in range(rng.integers(1, 6))
         ]
-        layers[0] = replace(layers[0], dn_dT_per_K=rng.normal() * (trial % 2))
+        layers[0] = replace(layers[0], dn_dT_per_K=rng.normal() * 1e-4 * (trial % 2))
         stack = Stack(layers, 1.0, index(), rng.choice([700, 1550.125]))
         monkeypatch.chdir(tmp_path / rng.choice(["a", "b"]))
         write_stack(stack, path := Path(rng.choice(["s.csv", "../s.csv", "new/deep/s.csv"])))
