@@ -323,7 +323,7 @@ def describe(stack: Stack, poles: Complex) -> list[Resonance]:
     before, centre, after = (values[rows, (best + i).clip(0, 16)] for i in (-1, 0, 1))
     summit = (centre > before) & (centre > after)
     curvature = np.where(summit, before - 2 * centre + after, -np.inf)
-    omega = omega + step * (before - after) / (2 * curvature)
+    omega = (omega + step * (before - after) / (2 * curvature)).clip(low[:, 0], high[:, 0])
     peaks, dips = np.split(heights(omega), 2)
     columns = poles.tolist(), omega.tolist(), peaks.tolist(), (1 + dips).clip(0).tolist()
     return [Resonance(*row, stack.reference_nm) for row in zip(*columns, strict=False)]

@@ -8,6 +8,7 @@ from ..validate import Indices, Real
 
 MAX_ITERATIONS = 80
 MEMORY = 4  # earlier steps from which the next is extrapolated
+RIDGE = 1e-14  # keeps the least squares regular when two steps are parallel
 CONVERGED = 1e-10  # relative
 
 
@@ -36,7 +37,9 @@ def fixed_point(f: Callable[[Real, Indices], Real], start: Real, patience: int =
         kept = slice(-min(MEMORY, x.shape[1]), None)
         steps = np.diff(residuals)[..., kept]
         sizes = np.linalg.norm(steps, axis=1, keepdims=True) + np.finfo(float).tiny
-        weights = np.linalg.pinv(steps / sizes, rtol=1e-8) @ residuals[..., -1:]
+        basis = (steps / sizes).mT
+        gram = basis @ basis.mT + RIDGE * np.eye(basis.shape[1])
+        weights = np.linalg.solve(gram, basis @ residuals[..., -1:])
         x = (values[..., -1:] - (np.diff(values)[..., kept] / sizes) @ weights)[..., 0]
         rows = rows[going]
     return found

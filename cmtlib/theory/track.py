@@ -148,7 +148,12 @@ class Track:
         moving = self.model.dynamics(omega)
         if moving is None:
             return np.inf
-        exponents = moving.exponents(omega, np.array([path.level_at(value)]))[0]
+        # The motion is an approximation, and has this input at a slightly different level.
+        levels = path.level_at(value) * np.linspace(0.95, 1.05, 201)
+        misses = abs(moving.inputs(omega, levels) - self.drive(value)[1])
+        if np.isinf(misses.min()):
+            return np.inf
+        exponents = moving.exponents(omega, levels[[misses.argmin()]])[0]
         return float(-exponents.real.max(where=exponents.imag != 0, initial=-np.inf))
 
     def outlives(self, found: Attractor, path: Path, value: float) -> bool:

@@ -5,12 +5,14 @@ from itertools import islice
 
 import numpy as np
 
+from cmtlib.films.linear import spectrum
 from cmtlib.films.maxwell import Maxwell
 from cmtlib.films.medium import MAX_KERR, has_slow, is_mirror, mesh, response
 from cmtlib.films.poles import PoleModel, choose_poles, search_reach
 from cmtlib.films.profiles import pole_cavity
 from cmtlib.films.resonance import across, core, describe, find_poles
 from cmtlib.theory.equations import intensity
+from cmtlib.theory.model import OPAQUE
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.theory.steady import sample_curve
 from cmtlib.units import reference_nm
@@ -68,7 +70,7 @@ def with_switching(result: Analysis, remarks: Remarks) -> Analysis:
 def level_past_drive(model: PoleModel, cavity: OpenCavity, omega: float) -> float:
     """Return a level of a stack at which the line of `cavity` has gone well past the drive."""
     energy = cavity.energy_past(omega)
-    if not model.opaque(omega):
+    if spectrum(model.stack, omega).T >= OPAQUE:
         return cavity.level(energy)
     # The level is the input that stores as much in a linear cavity.
     return 1.5 * energy * ((omega - cavity.omega0) ** 2 + cavity.gamma**2) / (2 * cavity.gamma_left)

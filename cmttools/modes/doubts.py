@@ -32,25 +32,27 @@ def curl_squared(mode: SolverMode) -> Any:
     }
 
     def slope(component: int, along: str) -> Any:
-        if along not in phases or not mode.E[component].any():
+        if along not in phases:
             return 0.0
         i, phase = phases[along]
-        values = np.moveaxis((mode.E[component] / mode.scale).astype(np.complex64), i, -1)
-        steps = np.diff(values) / np.diff(phase).astype(np.float32)
-        ends = np.concatenate([steps[..., :1], steps, steps[..., -1:]], axis=-1)
-        return np.moveaxis(ends[..., 1:] + ends[..., :-1], -1, i) / 2
+        places = np.arange(phase.size)
+        before, after = (places - 1).clip(0), (places + 1).clip(0, phase.size - 1)
+        span = np.expand_dims(phase[after] - phase[before], tuple(range(1, len(phases) - i)))
+        rise = E[component].take(after, i)
+        rise -= E[component].take(before, i)
+        rise *= (1 / span).astype(np.float32)
+        return rise
 
+    E = [np.multiply(each, 1 / mode.scale).astype(np.complex64) for each in mode.E]
     if "r" not in phases:
         pairs = (0, 1), (1, 2), (2, 0)
-        return (
-            sum(abs(slope(j, "xyz"[i]) - slope(i, "xyz"[j])) ** 2 for i, j in pairs)
-            + 0 * mode.light
-        )
+        parts = (abs(slope(j, "xyz"[i]) - slope(i, "xyz"[j])) ** 2 for i, j in pairs)
+        return sum(parts)
     if _order_is_open(mode):
-        return abs(slope(0, "z") - slope(2, "r")) ** 2 + 0 * mode.light
+        return abs(slope(0, "z") - slope(2, "r")) ** 2
     r, outward = phases["r"][1][:, None], slope(1, "r")
     over_r = np.divide(
-        mode.E[1] / mode.scale + 0j,
+        E[1],
         r,
         out=outward + np.zeros(mode.light.shape, complex),
         where=r > 0,
