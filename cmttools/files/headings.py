@@ -33,18 +33,18 @@ INDEX_HEADINGS = {
 SPELLINGS = {
     "n": "n0",
     "k": "κ kappa",
-    "refractive": "refraction refr",
-    "index": "ri",
+    "refractive": "refraction refr ref",
+    "index": "ri idx indices",
     "real": "re",
     "imaginary": "im imag",
     "extinction": "ext extinct",
-    "coefficient": "coef coeff",
-    "": "of the part value linear at 0",
+    "coefficient": "coef coeff coefficients",
+    "": "of the part value linear at 0 unitless",
 }
 #: With one of these words, a heading is about n or k, and is not their value.
 ABOUT = (
     "err error uncertainty std stdev sigma delta δ dn dk group g min max per temp temperature t "
-    "nonlinear kerr n2 2 molar cm m cm3 m3"
+    "nonlinear kerr n2 2 molar cm m cm3 m3 vector thermal angle ratio db row point step serial"
 )
 AXES = "wl wvl wavelength wavelengths wave lambda λ energy hv hν wavenumber frequency"
 #: Optical thicknesses, in wavelengths.
@@ -112,7 +112,7 @@ _INDEX = {
     for symbol in ("", role)
 }
 _CONDITION = re.compile(r"(?<![^\W_])\d[\d.]*[ _]?(nm|[uμ]m|k|°? ?c)(?![^\W_])|\b\d{3,}\b", re.I)
-_WAVELENGTH = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(nm|[uμ]m|å)", re.IGNORECASE)
+_WAVELENGTH = re.compile(r"(?<![\d.,e+-])(?<!\d )(\d*[.,]?\d+)[ _]?(nm|[uμ]m|å)", re.IGNORECASE)
 _POWER_OF_TEN = re.compile(r"[×x*·]? ?(?:10\^?[({]?|1e)[-−](\d{1,2})[)}]?", re.IGNORECASE)
 
 
@@ -196,20 +196,20 @@ def in_material(heading: str) -> Meaning | None:
 
 def _index(heading: str) -> Meaning | None:
     """Look a heading up, less any condition such as "at 633 nm" or "300 K"."""
-    text = unicodedata.normalize("NFKC", heading[:200])
-    name, scale = (
-        _scaled(_CONDITION.sub(" ", _POWER_OF_TEN.sub(" ", text, count=1)))[0],
-        _scaled(text)[1],
-    )
+    text, scale = unicodedata.normalize("NFKC", heading[:200]), _scaled(heading)[1]
+    name = key(_CONDITION.sub(" ", _POWER_OF_TEN.sub(" ", text, count=1)))
+    name = re.sub("(?<=refractive)|(?<=extinction)", "_", name)  # for those who type no space
     words = [word for each in name.split("_") if (word := _WORDS.get(each, each))]
     known = frozenset(words) & frozenset().union(*_INDEX)
     has_factor = re.search(r"[×x*] ?10|1e\+?\d|10\^|%", text) and scale == 1
-    if known not in _INDEX or has_factor or set(words) & set(ABOUT.split()):
+    is_per_length = _unit_in(name, _PER_CM)
+    if known not in _INDEX or has_factor or is_per_length or set(words) & set(ABOUT.split()):
         return None
     label = " ".join(word for word in words if word not in known)
-    if label and known in ({"index"}, {"real"}):  # "layer index"
+    if (label and known == {"real"}) or re.fullmatch(r"[(\[]K[)\]]", text):
         return None
-    return Meaning(_INDEX[known], scale, key(text) in ("n", "k"), label=label)
+    is_exact = key(text) in ("n", "k", "refractive_index", "extinction_coefficient")
+    return Meaning(_INDEX[known], scale, is_exact, label=label)
 
 
 def _unit_in(name: str, units: dict[str, float]) -> str | None:

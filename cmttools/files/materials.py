@@ -19,8 +19,8 @@ from .headings import in_material, key
 from .text import Cell
 
 _VALUES = {"n", "k", "alpha", "epsilon1", "epsilon2"}
-_KINDS_OF_DATA = {"fit", "fitted", "model", "measured", "exp", "data", "film", "eff", "o", "e"}
-_FORMULA = re.compile(r"(?<![^\W_])(?:[A-Z][a-z]?\d*)+(?![^\W_])")
+#: A trailing capital K may be kelvin, and "ext." external. These spellings can only be k.
+_SURELY_K = re.compile(r"(?<![^\W_])(k|κ|^K|(?i:kappa|extinction|ext\W* ?coef\w*))(?![^\W_])")
 _ELLIPSOMETER = re.compile(
     r"(?im)\A(.*\r?\n)?[ \t]*(nm|ev|angstroms?|um|microns?|1/cm)[ \t]*\r?\n[ "
     r"\t]*(nk|e1e2)[ \t]*\r?$"
@@ -128,10 +128,13 @@ def _collect(name: str, header: table.Row, body: list[table.Row], points: Points
     others = [cell for cell in header if cell not in axes and not table.counts_rows(cell, body)]
     labels = [_label(cell) for pairs in points.values() for _, cell in pairs[:1]]
     labels += [_label(cell) for cell in others if _roles([cell.text]) == {"n"}]
-    values = table.assign([cell for cell in others if _belongs(cell, name, labels)], in_material)
+    values = table.assign([cell for cell in others if _belongs(cell, labels)], in_material)
     for spare, better in (("alpha", "k"), ("epsilon1", "n"), ("epsilon2", "n")):
         if better in values:
             values.pop(spare, None)
+    for role, head in values.items():
+        if _label(head):
+            warn(f"{name}: {head.text!r} is read as {role}.")
     used = set()
     for role, head in values.items():
         axis = _axis_of(head, axes, list(values.values()))
@@ -148,13 +151,9 @@ def _label(cell: Cell) -> str:
     return meaning.label if meaning else ""
 
 
-def _belongs(head: Cell, name: str, labels: list[str]) -> bool:
-    """Unknown words beside k must name the material: as beside n, as the file, or by a formula."""
-    label = _label(head)
-    if not label or label in labels or label in _KINDS_OF_DATA:
-        return True
-    formulas = [key(each) for each in _FORMULA.findall(head.text)]
-    return set(label.split()) <= {*key(name).split("_"), *formulas}
+def _belongs(head: Cell, labels: list[str]) -> bool:
+    """With unknown words beside it, a doubtful spelling of k must have the same words as n."""
+    return _label(head) in ("", *labels) or bool(_SURELY_K.search(head.text))
 
 
 def _axis_of(head: Cell, axes: list[Cell], values: list[Cell]) -> Cell:

@@ -138,6 +138,9 @@ def _vector(name: str, components: list[Any]) -> Any:
         )
     if name == "permittivity" and len(given) < 3:
         raise ValueError("the permittivity needs all three components, or one array for all")
+    absent = [name + "xyz"[axis] for axis, each in enumerate(components) if each is None]
+    if absent:
+        warn(f"The file has no {' or '.join(absent)}, which is taken as zero.")
     vector = np.zeros((3, *min(shapes, default=())), np.result_type(np.float32, *given.values()))
     for axis, each in given.items():
         vector[axis] = each

@@ -21,6 +21,7 @@ from .materials import read_material
 from .text import Cell
 
 _INFINITE = {"", "inf", "+inf", "infinity", "infinite", "∞"}
+_ADDRESS = re.compile(r"/.+/|\.[A-Za-z]+$")  # of a material in the database, or in a file
 _EFFECTS = list(COEFFICIENTS)[1:]
 _LARGE = "thickness", "lifetime_ns", "reference_nm"  # their values can reach the thousands
 _TEXT = "layer_name", "material", "symbol"  # the first of these names a layer
@@ -127,6 +128,11 @@ def _parse(name: str, content: bytes, formula: str | None, look_up: LookUp) -> S
             f"a stack is two half-spaces and at most {MAX_LAYERS:,} layers, got {len(rows):,} rows"
         )
     records = [table.record(row, header, heads) for row in rows]
+    names = [cells["material"].text for cells in records if "material" in cells]
+    if "n" in heads and table.whole_numbers(heads["n"], rows) and any(map(_ADDRESS.search, names)):
+        raise heads["n"].error(
+            f"{heads['n'].text!r} could be n, or number the materials; call it n, or No."
+        )
     # χ³ becomes n₂ through the index, so it can be read only beside a number for n.
     if "n2" in heads or any(_has(each, "chi3") and not _has(each, "n") for each in records):
         heads.pop("chi3", None)
@@ -241,7 +247,8 @@ def _remark(name: str, header: table.Row, rows: list[table.Row], heads: Record) 
             )
     table.name_unread(name, header, rows, {cell.column for cell in heads.values()}, absent)
     if _roles([heads["thickness"].text]) == {"waves"}:
-        warn(f"{name}: {heads['thickness'].text!r} is read as n × thickness, at normal incidence.")
+        heading = heads["thickness"].text
+        warn(f"{name}: {heading!r} is read as n × thickness at {stated_nm(heading):g} nm and 0°.")
     if "chi3" in heads:
         warn(
             f"{name}: {heads['chi3'].text!r} is read as n2 = 3χ³/(4n²ε₀c), as for P = ε₀χ³E³. "

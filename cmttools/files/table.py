@@ -173,14 +173,19 @@ def factor(meaning: Meaning | None) -> float:
     return meaning.factor if meaning and meaning.factor else 1.0
 
 
-def counts_rows(head: Cell, body: list[Row]) -> bool:
-    """Say whether a column headed "Index" or "N" holds serial numbers, and so is not n."""
-    if key(head.text) != "index" and head.text != "N":
-        return False
+def whole_numbers(head: Cell, body: list[Row]) -> list[int]:
+    """Return a column headed "Index" or "N", if it holds only whole numbers and may not be n."""
+    if "index" not in key(head.text) and head.text != "N" or "refr" in key(head.text):
+        return []
     cells = (cell.text for row in body for cell in row if cell.column == head.column and cell.text)
-    numbers = [re.fullmatch(r"(\d+)([.,]0*)?", text) for text in cells]
-    serials = [int(each[1]) for each in numbers if each]
-    return len(serials) == len(numbers) and (0 in serials or len(set(serials)) == len(serials))
+    found = [re.fullmatch(r"\d+", text) for text in cells]
+    return [int(each[0]) for each in found if each] if all(found) else []
+
+
+def counts_rows(head: Cell, body: list[Row]) -> bool:
+    """Say whether such a column holds serial numbers."""
+    numbers = sorted(whole_numbers(head, body))
+    return numbers[:1] == [0] or (len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1)))
 
 
 def assign(header: Row, meaning: Callable[[str], Meaning | None]) -> dict[str, Cell]:

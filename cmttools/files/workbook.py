@@ -71,7 +71,8 @@ def _sheet(sheet: Any, formulas: Any) -> Sheet:
             if each.get("hidden") in ("1", "true") and (
                 tag == "col" or each.find(".//{*}v") is not None
             ):
-                hidden.append(f"{word} {each.get(number)}")
+                first, last = each.get(number), each.get("max", each.get(number))
+                hidden.append(f"{word} {first}" + f" to {last}" * (last != first))
     return Sheet(
         text.getvalue(), ", ".join(hidden[:MOST_NAMED] + ["more"] * len(hidden[MOST_NAMED:][:1]))
     )

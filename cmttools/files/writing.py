@@ -121,6 +121,11 @@ def write_stack(stack: Stack, path: str | Path) -> None:
     if stack.angle_deg or stack.heating:
         warn("A stack file holds neither the angle nor the heating; give them to analyse.")
     path = as_path(path)
+    if path.suffix.lower() == ".xlsx":
+        raise ValueError(f"a stack is written as CSV, so it cannot be named {path.name!r}")
+    for name in {layer.name for layer in stack.layers}:
+        if name != name.strip() or "\r" in name:
+            warn(f"The layer {name!r} loses its outer spaces and carriage returns.")
     folder = path.parent.resolve()
     for material in stack.materials:
         _check_found_again(material, folder)
@@ -140,7 +145,9 @@ def write_stack(stack: Stack, path: str | Path) -> None:
 
 def _exact(value: object) -> object:
     """Keep every digit, and keep a name from being a formula or a comment."""
-    return f"'{value}" if isinstance(value, str) and re.match(QUOTED, value) else value
+    if not isinstance(value, str):
+        return value
+    return "'" * bool(re.match(QUOTED, value)) + value.replace("\r", "")
 
 
 def _check_found_again(material: Material, folder: Path) -> None:

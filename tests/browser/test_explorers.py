@@ -101,9 +101,7 @@ def test_diode(app):
     expect(panel.value("T of βα, Maxwell")).to_have_text("0.3094")
     panel.enter("input", 2.35)
     expect(panel.value("contrast βα over αβ, Maxwell (dB)")).to_have_text("+1.73")
-    assert float(
-        panel.value("contrast βα over αβ, CMT from the poles (dB)").inner_text()
-    ) == pytest.approx(1.73, abs=0.1)
+    expect(panel.note).to_contain_text("threshold")  # the paper's chain has switched already
     panel.reset()
     panel.enter("frequency", 0.7041)
     expect(panel.value("T of αβ, Maxwell")).to_have_text("0.0116")

@@ -24,7 +24,17 @@ POLYMER = str(DATA / "stacks" / "polymer_1064.csv")
 
 @pytest.mark.parametrize(
     "heading",
-    ["Substrate (K)", "Ext. angle", "Sample K", "k (W/m/K)", "k vector", "T (K)", "Ext. field"],
+    [
+        "Substrate (K)",
+        "Ext. angle",
+        "Sample K",
+        "k (W/m/K)",
+        "k vector",
+        "T (K)",
+        "Tg (K)",
+        "(K)",
+        "Ext. field",
+    ],
 )
 def test_an_unknown_heading_is_named_and_is_not_k(heading):
     with pytest.warns(Caution, match="is not read"):
@@ -34,10 +44,19 @@ def test_an_unknown_heading_is_named_and_is_not_k(heading):
 
 @pytest.mark.parametrize(
     "headings",
-    ["n,k_TiO2", "n my film,k my film", "Polymer n,k", "n,k (resist)", "n at 300 K,k at 300 K"],
+    [
+        "n,k_TiO2",
+        "n my film,k my film",
+        "Polymer n,k",
+        "n,k (resist)",
+        "Ref. index,Ext. coeff. (a.u.)",
+        "SiO2 index,ExtinctionCoefficient",
+        "n at 300 K,k at 300 K",
+    ],
 )
 def test_a_heading_may_name_the_material(headings):
-    found = read_material("resist.csv", f"wavelength_nm,{headings}\n400,2,1\n800,2,1".encode())
+    with warnings.catch_warnings(action="ignore"):
+        found = read_material("m.csv", f"wavelength_nm,{headings}\n400,2,1\n800,2,1".encode())
     assert found.index(600) == 2 + 1j
 
 
@@ -60,7 +79,7 @@ def test_an_index_is_n_unless_it_counts():
 
 @pytest.mark.parametrize(
     ("heading", "value"),
-    [("QWOT at 600 nm", 2), ("Quarter waves (0.6 µm)", 2), ("FWOT@600nm", 0.5)],
+    [("QWOT at 600 nm", 2), ("Quarter waves (.6 µm)", 2), ("FWOT@600nm", 0.5)],
 )
 def test_a_half_wave_layer_is_absent_at_its_wavelength(heading, value):
     text = f"material,{heading},n\nair,,1\nmain/SiO2/Malitson,{value},\nfilm,{value},2.3\nair,,1"
@@ -68,9 +87,10 @@ def test_a_half_wave_layer_is_absent_at_its_wavelength(heading, value):
     assert result.R < 1e-20 and result.stack.layers[1].thickness_nm == pytest.approx(300 / 2.3)
 
 
-def test_quarter_waves_need_their_wavelength():
+@pytest.mark.parametrize("heading", ["QWOT", "QWOT at 1 064 nm", "QWOT at 1.064e3 nm"])
+def test_quarter_waves_need_their_wavelength(heading):
     with pytest.raises(ValueError, match="needs one wavelength"):
-        read_stack("s.csv", b"material,QWOT,n\nair,,1\nfilm,1,2\nair,,1")
+        read_stack("s.csv", f"material,{heading},n\nair,,1\nfilm,1,2\nair,,1".encode())
 
 
 def workbook():
@@ -205,3 +225,12 @@ def test_ctrl_c_while_numpy_loads_leaves_no_traceback(program):
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == -signal.SIGINT
+
+
+def test_whole_numbers_that_could_be_n_are_settled_by_the_file_or_refused():
+    text = "material,thickness_nm,Index\nair,inf,1\n{},100,2\nGe,inf,4"
+    assert read_stack("s.csv", text.format("SiN").encode()).right == 4
+    with pytest.raises(ValueError, match="could be n, or number the materials"):
+        read_stack("s.csv", text.format("main/Si3N4/Luke").encode())
+    with pytest.raises(ValueError, match="repeats 'N'"):
+        read_stack("s.csv", b"N,thickness_nm,Refractive index\n1,,1\n8,100,2.2\n1,,1")
