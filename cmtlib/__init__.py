@@ -18,6 +18,10 @@ Equation numbers are the paper's. These conventions hold throughout:
 
 from . import startup as startup  # isort: skip
 from . import moved
+from .films.diffraction import (
+    diffraction_length_um as diffraction_length_um,
+    stack_beam as stack_beam,
+)
 from .films.formula import (
     bragg_defect as bragg_defect,
     from_formula as from_formula,
@@ -37,6 +41,7 @@ from .films.resonance import (
 from .films.stack import Heating as Heating, Layer as Layer, Stack as Stack
 from .grids.crystal import Crystal as Crystal
 from .grids.pillar import Pillar as Pillar
+from .theory.beam import Beam as Beam
 from .theory.cavity import Cavity as Cavity
 from .theory.chain import Chain as Chain
 from .theory.closed_forms import bragg_Q as bragg_Q, bragg_Q_asymptote as bragg_Q_asymptote

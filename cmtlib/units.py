@@ -10,6 +10,7 @@ from .validate import Caution, Real, interval, number, positive, warn
 LIGHT_NM_PER_PS = 299_792.458
 PHOTON_EV_NM = 1239.841984332  # a photon's energy times its wavelength
 JOULES_PER_EV = 1.602176634e-19
+MILLIWATTS = 10.0  # in 1 MW/cm² over 1 µm²
 MISTAKEN = 100  # a frequency so many times the usual one was probably meant as a wavelength
 
 
@@ -83,4 +84,5 @@ def milliwatts(intensity: ArrayLike, waist_um: float) -> Real:
     >>> round(float(milliwatts(1.0, waist_um=5)), 1)
     392.7
     """
-    return 5 * np.pi * number("waist_um", waist_um, positive) ** 2 * np.asarray(intensity)
+    area = np.pi / 2 * number("waist_um", waist_um, positive) ** 2
+    return MILLIWATTS * area * np.asarray(intensity)

@@ -26,7 +26,7 @@ NUMBERS = (
     ("--angle", "angle_deg", "DEG", "angle of incidence, in the first half-space"),
     ("--pulse-ps", "pulse_ps", "PS", "send a Gaussian pulse of this intensity FWHM"),
     ("--peak", "peak", "I", "that pulse's peak, in MW/cm²"),
-    ("--waist-um", "waist_um", "UM", "the beam's 1/e² radius; gives thresholds in mW"),
+    ("--waist-um", "waist_um", "UM", "the beam's 1/e² radius; gives that beam's thresholds in mW"),
     (
         "--conductivity",
         "conductivity_W_per_mK",

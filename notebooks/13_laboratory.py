@@ -9,11 +9,11 @@
 # ---
 
 # %% tags=["parameters"]
-waist_um = 5.0
+waist_um = 60.0
 conductivity = 1.4  # of the substrate, in W/m/K
 detuning = 4.0  # in half-widths, on whichever side is bistable
-pulsing_conductivity = 25.0
-pulsing_diffusivity = 8.0  # in mm²/s
+pulsing_conductivity = 148.0  # of a second, better substrate
+pulsing_diffusivity = 88.0  # in mm²/s
 output_dir = ""  # where figures and results go; by default, a folder under build/runs
 
 # %% [markdown]
@@ -44,21 +44,34 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # <a id="eq-s14"></a>
 #
 # $$
-# \frac{dN_\mathrm{c}}{dt} = \frac{\langle\alpha I+\beta I^2/2\rangle}{\hbar\omega}-\frac{N_\mathrm{c}}{\tau_\mathrm{c}}, \qquad \tau_\Theta\frac{d\Theta}{dt} = \sqrt{\frac{\pi}{8}}\,\frac{r_0}{\kappa_\Theta}\,I_\mathrm{abs}-\Theta. \tag{S14}
+# \frac{dN_\mathrm{c}}{dt} = \frac{\langle\alpha I+\beta I^2/2\rangle}{\hbar\omega}-\frac{N_\mathrm{c}}{\tau_\mathrm{c}}, \qquad \tau_\Theta\frac{d\Theta}{dt} = R_\Theta I_\mathrm{abs}-\Theta. \tag{S14}
 # $$
 #
 # The brackets average over the layer, and $\alpha$ is its linear absorption. The second equation
-# holds on the axis of a Gaussian beam of radius $r_0$, over a substrate of conductivity
-# $\kappa_\Theta$, if all the absorbed intensity $I_\mathrm{abs}$ turns to heat. Half of the true
-# rise comes within $r_0^2/8D$, for a diffusivity $D$, and we choose $\tau_\Theta$ to match that.
+# holds on the axis of a Gaussian beam of radius $r_0$, if all the absorbed intensity
+# $I_\mathrm{abs}$ turns to heat. Over a bare substrate of conductivity $\kappa_\Theta$, the thermal
+# resistance is $R_\Theta=\sqrt{\pi/8}\,r_0/\kappa_\Theta$. Half of the true rise then comes within
+# $r_0^2/8D$, for a diffusivity $D$, and we choose $\tau_\Theta$ to match that.
 #
-# Now project, as in [Section 4](04_kerr.ipynb). Any change of index moves the complex frequency of
-# the mode by
+# But the heat is made in the spacer, and must first get through the films. Oxide mirrors hold it
+# back, and silicon ones carry it away sideways. To allow for both, we split the source into
+# patterns with a wavenumber $k_\perp$ along the films. The conductance $Y$ that such a pattern meets
+# is $\kappa_\Theta k_\perp$ at the substrate, and zero at the air. Each layer, of conductivity
+# $\kappa$ and thickness $d$, changes it as a transmission line changes an admittance:
 #
 # <a id="eq-s15"></a>
 #
 # $$
-# \delta\omega_0 = -\,\omega_0\,\frac{\int n\,\Delta\tilde n\,|E|^2\,dx}{\int\varepsilon\,|E|^2\,dx}. \tag{S15}
+# Y \to \kappa k_\perp\,\frac{Y+\kappa k_\perp\tanh k_\perp d}{\kappa k_\perp+Y\tanh k_\perp d}, \qquad R_\Theta = \frac{r_0^2}{4}\int_0^\infty \frac{e^{-k_\perp^2r_0^2/8}}{Y_\mathrm{front}+Y_\mathrm{back}}\,k_\perp\,dk_\perp. \tag{S15}
+# $$
+#
+# Now project, as in [Section 4](04_kerr.ipynb). Any change of index moves the complex frequency of
+# the mode by
+#
+# <a id="eq-s16"></a>
+#
+# $$
+# \delta\omega_0 = -\,\omega_0\,\frac{\int n\,\Delta\tilde n\,|E|^2\,dx}{\int\varepsilon\,|E|^2\,dx}. \tag{S16}
 # $$
 #
 # The Kerr shift and the two-photon loss grow as the stored energy $W$. The carriers that two
@@ -68,10 +81,11 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 #
 # ## One silicon cavity
 #
-# Our example is the file `silicon_1550.csv`. Its index and thermo-optic coefficient are from
+# Our example is the file `silicon_1550_films.csv`. Its index and thermo-optic coefficient are from
 # [Li](80_references.ipynb#ref-li), its $n_2$ is from
 # [Bristow et al. 2007](80_references.ipynb#ref-bristow2007), and the other constants are typical
-# ones. We switch the effects on in turn ([Fig. S16](#fig-s16)). The same file format describes
+# ones. The beam is wide enough for this cavity, as [Section B7](15_beam.ipynb) will explain.
+# We switch the effects on in turn ([Fig. S16](#fig-s16)). The same file format describes
 # a filter that works by heat alone, with constants from
 # [Franta et al. 2017](80_references.ipynb#ref-franta2017).
 
@@ -84,12 +98,13 @@ import cmtlib
 import cmttools
 from cmtlib.article import examples, project, style
 from cmtlib.article.section import Section
+from cmtlib.films.conduction import kelvin_per_intensity, thermal_time_ps
 from cmttools.analysis.pulses import least_switching_peak
 from cmttools.report import panels
 
 section = Section("13_laboratory", globals())
 
-silicon = cmttools.read_stack(project.DATA / "stacks" / "silicon_1550.csv")
+silicon = cmttools.read_stack(project.DATA / "stacks" / "silicon_1550_films.csv")
 line = cmtlib.find_resonance(silicon, between_nm=(1520, 1580))
 
 
@@ -108,7 +123,10 @@ cases = {
 }
 results = {
     name: cmttools.analyse(
-        stack, (1520, 1580), stack.reference_nm / (line.pole.real + delta * line.gamma)
+        stack,
+        (1520, 1580),
+        stack.reference_nm / (line.pole.real + delta * line.gamma),
+        waist_um=waist_um,
     )
     for name, (stack, delta) in cases.items()
 }
@@ -119,8 +137,8 @@ rows = [
         "Effects",
         "Detuning / $\\gamma$",
         "Up, down (MW/cm²)",
-        f"Up at {waist_um:g} µm (mW)",
         "Error of CMT",
+        f"A beam of {waist_um:g} µm (W)",
     ]
 ]
 for ax, (name, result) in zip(axes, results.items(), strict=True):
@@ -128,14 +146,17 @@ for ax, (name, result) in zip(axes, results.items(), strict=True):
     panels.draw_loops(ax, replace(result, backward=cmttools.Switching()))
     ax.get_legend().remove()
     style.caption(ax, name)
-    power = ", ".join(f"{each:,.0f}" for each in cmtlib.milliwatts(side.maxwell[:1], waist_um))
+    jumps = [*side.spot.ramp.up, *side.spot.ramp.down] if side.spot else []
+    power = [f"{each / 1e3:,.{0 if each > 1e5 else 2}f}" for each in jumps]
+    if result.ripples:
+        power.append("collapses" if side.spot and side.spot.collapses else "ripples")
     rows.append(
         [
             name,
             f"${cases[name][1]:+g}$",
             ", ".join(f"{v:.4g}" for v in side.maxwell),
-            power,
             f"{side.gap or 0:.2%}",
+            ", ".join(power) or "none",
         ]
     )
 heated = results["+ heat"].forward.effects
@@ -143,7 +164,7 @@ section.figure(
     figure,
     "S16",
     "silicon",
-    f"A silicon cavity with $Q$ = {line.Q:.0f}, as each effect is added. Lines are CMT, and "
+    f"A silicon cavity with $Q$ = {line.Q:.0f} under a plane wave, as each effect is added. Lines are CMT, and "
     f"circles are Maxwell's equations. Note the scales. In (d) the waist is {waist_um:g} µm, on a "
     f"substrate of {conductivity:g} W/m/K."
     + (
@@ -174,11 +195,17 @@ section.close(
     1e-6,
 )
 
+first, last = (results[name].forward.maxwell[:1] for name in ("Kerr alone", "+ heat"))
+section.say(
+    "Two-photon absorption broadens the line, so the loop needs a larger detuning. Carriers then "
+    "overwhelm the Kerr effect, and push the line the other way. Heat overwhelms the carriers, and "
+    "pushes it back. "
+    + "".join(
+        f"A threshold from $n_2$ alone is {a / b:.0f} times too high." for a in first for b in last
+    )
+)
+
 # %% [markdown]
-# Two-photon absorption broadens the line, so the loop needs a larger detuning. Carriers then
-# overwhelm the Kerr effect, and push the line the other way. Heat overwhelms the carriers, and
-# pushes it back. A threshold from $n_2$ alone is wrong a hundredfold.
-#
 # ## In time
 #
 # Which effect switches the cavity depends on how long the light is on. We call a pulse switching if
@@ -187,18 +214,19 @@ section.close(
 # only gently while the pulse is shorter than its lifetime. Beyond that the power counts, and the
 # energy rises as the length does.
 #
-# Carriers and heat can also take turns. The fast carriers throw the line off the laser, the cavity
-# goes dark and cools, and the cycle starts again
-# ([Johnson et al. 2006](80_references.ipynb#ref-johnson2006)). That needs the two to be of like
-# strength, so we put the cavity on a better conductor.
+# [Fig. S17](#fig-s17)(b) shows how much the films matter to the heat. On glass the silicon layers
+# spread it, which cools a narrow beam. On a good conductor the oxide layers are the bottleneck, and
+# a better substrate soon stops helping. So in this stack heat always wins. Where the two are of like
+# strength they take turns instead, and the output pulses
+# ([Johnson et al. 2006](80_references.ipynb#ref-johnson2006)).
 
 # %%
-figure, (energy, pulsing) = style.panels("ab", 2.8)
+figure, (energy, resistance) = style.panels("ab", 2.8)
 area_cm2, ps = np.pi * (1e-4 * waist_um) ** 2 / 2, silicon.time_unit_ps
 for name, color, lengths_ps in (
     ("Kerr alone", style.GREY, np.geomspace(3, 3e4, 5)),
     ("+ carriers", style.BLUE, np.geomspace(3, 3e5, 6)),
-    ("+ heat", style.RED, np.geomspace(3e4, 3e8, 5)),
+    ("+ heat", style.RED, np.geomspace(3e6, 1e11, 5)),
 ):
     result = results[name]
     if len(result.forward.cmt) < 2:
@@ -211,11 +239,11 @@ for name, color, lengths_ps in (
         ]
     )
     # The energy of a Gaussian pulse, per MW/cm² and per ps.
-    picojoules = 1e6 * area_cm2 * np.sqrt(np.pi / np.log(16))
-    energy.loglog(lengths_ps, picojoules * peaks * lengths_ps, ".-", color=color, label=name)
+    joules = 1e-6 * area_cm2 * np.sqrt(np.pi / np.log(16))
+    energy.loglog(1e-12 * lengths_ps, joules * peaks * lengths_ps, ".-", color=color, label=name)
     steady = lengths_ps[-1] * np.array([0.1, 10])
     energy.loglog(
-        steady, picojoules * result.forward.cmt[0] * steady, ":", color=color, linewidth=0.9
+        1e-12 * steady, joules * result.forward.cmt[0] * steady, ":", color=color, linewidth=0.9
     )
     section.close(
         f"The longest pulse switches near the steady threshold ({name.strip('+ ')})",
@@ -223,42 +251,46 @@ for name, color, lengths_ps in (
         result.forward.cmt[0],
         0.06,
     )
-energy.set(xlabel="pulse length (ps)", ylabel="switching energy (pJ)", xmargin=0.03)
+energy.set(xlabel="pulse length (s)", ylabel="switching energy (J)", xmargin=0.03)
 energy.legend(loc="upper left")
 
-cooled = replace(
-    silicon, heating=cmtlib.Heating(waist_um, pulsing_conductivity, pulsing_diffusivity)
-)
-omega = line.pole.real - 3 * line.gamma
-result = cmttools.analyse(cooled, (1520, 1580), cooled.reference_nm / omega)
-light = 2 * max(result.forward.maxwell, default=0.3)
-time_ps = np.linspace(0, 4 * cooled.heating.time_ps, 4001)
-run = cmtlib.simulate(result.model, omega, time_ps=time_ps, left=np.sqrt(light), rtol=1e-4)
-pulsing.plot(time_ps / 1e6, run.output / light, linewidth=0.9)
-pulsing.set(xlabel="time (µs)", ylabel="transmission", ylim=(0, 1))
-thermometer = pulsing.twinx()
-thermometer.plot(time_ps / 1e6, run.slow[:, -1], color=style.RED, linewidth=0.9)
-thermometer.set_ylim(0, 1.1 * run.slow[:, -1].max())
-thermometer.set_ylabel("temperature rise (K)", color=style.RED)
+waists_um = np.geomspace(2, 300, 30)
+for substrate, color in ((conductivity, style.BLUE), (pulsing_conductivity, style.RED)):
+    beams = [cmtlib.Heating(each, substrate) for each in waists_um]
+    rise = [kelvin_per_intensity(replace(silicon, heating=each), line.pole.real) for each in beams]
+    bare = [each.kelvin_per_intensity for each in beams]
+    resistance.loglog(waists_um, np.divide(rise, 1e3), color=color, label=f"on {substrate:g} W/m/K")
+    resistance.loglog(waists_um, np.divide(bare, 1e3), ":", color=color, linewidth=0.9)
+resistance.set(xlabel="$r_0$ (µm)", ylabel="$R_\\Theta$ (K cm$^2$/kW)")
+resistance.legend(loc="upper left")
 section.figure(
     figure,
     "S17",
     "slow_effects",
-    f"(a) The least energy that switches the cavity, at a waist of {waist_um:g} µm and the "
-    "detunings of Fig. S16. The dotted lines are the steady thresholds. (b) Self-pulsing under a "
-    f"steady {cmtlib.milliwatts(light, waist_um):.0f} mW, three half-widths to the red, on a "
-    f"substrate of {pulsing_conductivity:g} W/m/K.",
+    f"(a) The least energy that switches the cavity on the axis of a beam of {waist_um:g} µm, at "
+    "the detunings of Fig. S16, with no diffraction. The dotted lines are the steady thresholds. "
+    "(b) The thermal resistance of Eq. (S15). The dotted lines leave the films out.",
 )
-section.holds(
-    "The Jacobian finds no stable state at that input, and the run keeps swinging",
-    not result.forward.loop.stable_levels(light).size and np.ptp(run.output[-1000:]) > 0.1 * light,
+better = replace(
+    silicon, heating=cmtlib.Heating(waist_um, pulsing_conductivity, pulsing_diffusivity)
+)
+times = [thermal_time_ps(each, line.pole.real) / 1e6 for each in (cases["+ heat"][0], better)]
+section.say(
+    f"The thermal time is {times[0]:.0f} µs on the first substrate, and {times[1]:.1f} µs on the second."
+)
+
+# A beam far wider than the films sends its heat straight down, through resistors in series.
+wide = replace(silicon, heating=cmtlib.Heating(1e4, 1e5))
+middle = len(silicon.layers) // 2
+series = [10 * each.thickness_nm / each.conductivity_W_per_mK for each in silicon.layers[middle:]]
+section.close(
+    "For a very wide beam, Eq. (S15) adds the layers' resistances to the substrate's",
+    kelvin_per_intensity(wide, line.pole.real),
+    sum(series) - series[0] / 2 + wide.heating.kelvin_per_intensity,
+    1e-4,
 )
 
 # %% [markdown]
-# These are plane-wave answers. A tight beam holds a spread of angles, each with its own line, and
-# `analyse` warns when that spoils the cavity. It does for this one, so the powers above show a
-# scale, and not a design.
-#
 # ## Would the paper's cavity survive?
 #
 # The paper gives no absorption, so we must assume one. Take $k=10^{-5}$ in the polymer, which

@@ -30,10 +30,10 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # circles the axis, and is tangential to every interface. So Maxwell's equations reduce, with no
 # approximation, to
 #
-# <a id="eq-s16"></a>
+# <a id="eq-s17"></a>
 #
 # $$
-# \frac{\partial}{\partial r}\frac1r\frac{\partial(rE)}{\partial r} + \frac{\partial^2E}{\partial z^2} + \frac{\omega^2}{c^2}\,\varepsilon\left(1+2n_2|E|^2\right)E = 0. \tag{S16}
+# \frac{\partial}{\partial r}\frac1r\frac{\partial(rE)}{\partial r} + \frac{\partial^2E}{\partial z^2} + \frac{\omega^2}{c^2}\,\varepsilon\left(1+2n_2|E|^2\right)E = 0. \tag{S17}
 # $$
 #
 # We solve it by finite differences, as in [Section B3](11_crystal.ipynb), inside an absorbing
@@ -46,10 +46,10 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # form of the same integral ([Sauvan et al. 2013](80_references.ipynb#ref-sauvan2013)) is complex,
 # and holds both:
 #
-# <a id="eq-s17"></a>
+# <a id="eq-s18"></a>
 #
 # $$
-# \delta\omega_0 = -\frac{\omega_0}{2}\,\frac{\int\Delta\varepsilon\,E^2\,dV}{\int\varepsilon\,E^2\,dV}. \tag{S17}
+# \delta\omega_0 = -\frac{\omega_0}{2}\,\frac{\int\Delta\varepsilon\,E^2\,dV}{\int\varepsilon\,E^2\,dV}. \tag{S18}
 # $$
 
 # %%
@@ -124,7 +124,7 @@ plots.draw_hysteresis(
 loop.plot(
     pillar.input_intensity(omega, outputs) / cavity.I0,
     outputs / cavity.I0,
-    label="Eq. (S16)",
+    label="Eq. (S17)",
     **style.circles(),
 )
 loop.set(
@@ -287,10 +287,10 @@ section.say(
 # $s_\mathrm{out}$ of its decay through the output port, Eqs. [(31)](03_envelopes.ipynb#eq-31) and
 # [(66)](04_kerr.ipynb#eq-66) combine to
 #
-# <a id="eq-s18"></a>
+# <a id="eq-s19"></a>
 #
 # $$
-# P_0 = \frac{\pi\,s_\mathrm{out}\left(\int\varepsilon|E|^2dV\right)^2}{Q^2\lambda_0\int\varepsilon\,n_2|E|^4dV}. \tag{S18}
+# P_0 = \frac{\pi\,s_\mathrm{out}\left(\int\varepsilon|E|^2dV\right)^2}{Q^2\lambda_0\int\varepsilon\,n_2|E|^4dV}. \tag{S19}
 # $$
 #
 # `cmtlib mode` evaluates this for a field from any program. We try it on the pillar's mode as Meep
@@ -319,7 +319,7 @@ section.close("The exported mode gives our characteristic power", ratio, 1, 0.03
 # %% [markdown]
 # What remains untested is a mode with all three components, as in a nanobeam or a photonic-crystal
 # slab. There the field jumps at interfaces, a solver's interpolated values mislead, and the Kerr
-# effect is a tensor, which [Eq. (S18)](#eq-s18) treats as a scalar.
+# effect is a tensor, which [Eq. (S19)](#eq-s19) treats as a scalar.
 
 # %%
 section.save()

@@ -41,6 +41,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # | $W$, $s$ | Stored energy, and the line's shift per unit of it | [Eq. (S5)](10_your_cavity.ipynb#eq-s5), [Eq. (S7)](10_your_cavity.ipynb#eq-s7) |
 # | $N$ | Rods or pairs in a barrier | [Section B3](11_crystal.ipynb) |
 # | $N_\mathrm{c}$, $\Sigma$, $\Theta$ | Carrier density and cross-section, temperature rise | [Eq. (S13)](13_laboratory.ipynb#eq-s13) |
+# | $r_0$, $k_\perp$, $\ell_\mathrm{d}$ | Waist, wavenumber along the films, diffraction length | [Eq. (S14)](13_laboratory.ipynb#eq-s14), [Eq. (S20)](15_beam.ipynb#eq-s20) |
 #
 # The paper writes $L$ for both $\ell$ and $\hat{\Lambda}$, $\hat{\sigma}_z$ for $\hat{Z}$, and
 # $\mathbf{T}$ for $\mathcal{K}$.

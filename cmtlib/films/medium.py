@@ -10,6 +10,7 @@ from scipy.special import ellipk
 from ..theory.matter import CONSTANTS, Matter, Pool
 from ..theory.response import Response
 from ..validate import Complex, Indices, Real
+from .conduction import kelvin_per_intensity, thermal_time_ps
 from .linear import GRAZING
 from .stack import Layer, Stack
 
@@ -102,8 +103,8 @@ def response(grid: Mesh, omega: float) -> Response:
     if stack.heating:
         # A tilted beam's spot is an ellipse, which gets warmer for the same flux through it.
         elongation = 2 / np.pi * ellipk(1 - np.clip(stack.cosine(omega), GRAZING, 1) ** 2)
-        rise = stack.heating.kelvin_per_intensity * elongation * 1e-7 * grid.width_nm
-        pools.append(Pool("heat", stack.heating.time_ps / 1e3, 1, rise))
+        rise = kelvin_per_intensity(stack, omega) * elongation * 1e-7 * grid.width_nm
+        pools.append(Pool("heat", thermal_time_ps(stack, omega) / 1e3, 1, rise))
 
     has_extra = any(each.extra_index for each in stack.layers)
     constants = {

@@ -27,7 +27,13 @@ from .material import Material, passive_index
 MAX_LAYERS = 10_000
 MAX_THICKNESS_NM = 1e7
 SILICA_MM2_PER_S = Default(0.85)
-BEYOND_ANY_MATERIAL = {"dn_dN_cm3": 1e-15, "sigma_cm2": 1e-11, "dn_dT_per_K": 0.1}
+BEYOND_ANY_MATERIAL = {
+    "dn_dN_cm3": 1e-15,
+    "sigma_cm2": 1e-11,
+    "dn_dT_per_K": 0.1,
+    "conductivity_W_per_mK": 1e4,
+}
+THINNEST_NM = 1e-3  # a layer that is thinner needs no conductivity
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,8 @@ class Layer:
         dn_dT_per_K: The thermo-optic coefficient. It acts if the stack has a `Heating`.
         extra_index: Any further change of n + ik that follows the light at once, such as a
             saturable absorber's, as a function of an array of intensities. It is zero in the dark.
+        conductivity_W_per_mK: The thermal conductivity. If the layers have one, heat flows through
+            them, and otherwise in the substrate alone.
 
     >>> Layer(thickness_nm=332.0, index=1.6 + 2e-5j, n2_cm2_per_MW=1e-5, name="polymer").name
     'polymer'
@@ -64,6 +72,7 @@ class Layer:
     sigma_cm2: float = 0.0
     dn_dT_per_K: float = 0.0
     extra_index: Callable[[Real], Complex] | None = field(default=None, repr=False)
+    conductivity_W_per_mK: float = 0.0
 
     def __post_init__(self) -> None:
         if isinstance(self.n2_cm2_per_MW, complex):
@@ -74,6 +83,7 @@ class Layer:
         signs = dict.fromkeys(
             ["thickness_nm", "beta_cm_per_GW", "lifetime_ns", "sigma_cm2"], nonnegative
         )
+        numbers(self, conductivity_W_per_mK=nonnegative)
         numbers(self, **signs, n2_cm2_per_MW=finite, dn_dN_cm3=finite, dn_dT_per_K=finite)
         object.__setattr__(self, "index", _medium("index", self.index))
         instance("name", self.name, str)
@@ -122,7 +132,7 @@ class Heating:
 
     @property
     def kelvin_per_intensity(self) -> float:
-        """The steady rise on the axis for each MW/cm² that is absorbed."""
+        """The steady rise on the axis for each MW/cm² absorbed, with the films left out."""
         return np.sqrt(np.pi / 8) * 1e4 * self.waist_um / self.conductivity_W_per_mK
 
     @property
@@ -155,6 +165,7 @@ class Stack:
         heating: How absorbed light warms the stack; by default it does not.
         angle_in: The half-space in which the angle is measured. `reversed` changes it, so that
             the backward beam retraces the forward one.
+        substrate: The half-space that takes the heat. It matters only if the films conduct.
 
     >>> slab = Stack([Layer(500, 1.46)], right=1.52, reference_nm=600)
     >>> slab.thickness_nm, float(slab.omega(1200))
@@ -169,6 +180,7 @@ class Stack:
     polarisation: str | None = None
     heating: Heating | None = None
     angle_in: str = "left"
+    substrate: str = "right"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "layers", sequence("layers", self.layers))
@@ -185,10 +197,19 @@ class Stack:
             raise ValueError(f"the polarisation must be 's' or 'p', got {shown(self.polarisation)}")
         if self.angle_deg and not self.polarisation:
             raise ValueError(f"an angle of {self.angle_deg:g} degrees needs a polarisation, s or p")
-        if self.angle_in not in ("left", "right"):
-            raise ValueError(f"angle_in must be 'left' or 'right', got {shown(self.angle_in)}")
+        for name in ("angle_in", "substrate"):
+            if getattr(self, name) not in ("left", "right"):
+                raise ValueError(
+                    f"{name} must be 'left' or 'right', got {shown(getattr(self, name))}"
+                )
         if self.heating is not None:
             instance("heating", self.heating, Heating)
+        for i, layer in enumerate(self.layers if self.films_conduct else (), start=1):
+            if layer.thickness_nm > THINNEST_NM and not layer.conductivity_W_per_mK:
+                raise ValueError(
+                    f"layer {i} ({layer.name!r}) has no conductivity_W_per_mK, but others do; "
+                    "heat must cross every layer, so give it for all or for none"
+                )
 
     @classmethod
     def from_lists(
@@ -239,6 +260,11 @@ class Stack:
         media = dict.fromkeys([self.left, *(layer.index for layer in self.layers), self.right])
         return [medium for medium in media if isinstance(medium, Material)]
 
+    @cached_property
+    def films_conduct(self) -> bool:
+        """Whether there is heat, and it flows through the layers."""
+        return bool(self.heating) and any(layer.conductivity_W_per_mK for layer in self.layers)
+
     @property
     def omega_range(self) -> tuple[float, float]:
         """The frequencies between which every material has data."""
@@ -252,9 +278,11 @@ class Stack:
     def reversed(self) -> "Stack":
         """Return the stack as seen from the other side, along the same ray."""
         side = "right" if self.angle_deg and self.angle_in == "left" else "left"
-        return replace(
-            self, layers=self.layers[::-1], left=self.right, right=self.left, angle_in=side
-        )
+        substrate = self.substrate
+        if self.films_conduct:
+            substrate = "left" if substrate == "right" else "right"
+        ends = {"left": self.right, "right": self.left, "angle_in": side, "substrate": substrate}
+        return replace(self, layers=self.layers[::-1], **ends)  # type: ignore[arg-type]
 
     def tilted(self, angle_deg: float, polarisation: str | None = None) -> "Stack":
         """Return the stack lit at an angle, measured in its first half-space, in "s" or "p"."""

@@ -37,6 +37,8 @@ class Trace:
         slow: A column for each slow variable. For a stack these are the carriers of each layer
             that has them, in 10¹⁸ cm⁻³, and last the rise in temperature, in K.
         time_ps: The times in ps, if the model has a `reference_nm`.
+        stray: For a `Beam`, the power that leaves in other shapes than the incident one: a column
+            for the left, and one for the right.
     """
 
     time: Real
@@ -47,6 +49,7 @@ class Trace:
     v_minus: Complex
     slow: Real = field(default_factory=lambda: np.empty((0, 0)))
     time_ps: Real | None = None
+    stray: Real = field(default_factory=lambda: np.zeros(2))
 
     @property
     def input(self) -> Real:
@@ -56,12 +59,12 @@ class Trace:
     @property
     def output(self) -> Real:
         """The intensity that leaves on the right."""
-        return abs(self.v_minus) ** 2
+        return abs(self.v_minus) ** 2 + self.stray[..., 1]
 
     @property
     def reflected(self) -> Real:
         """The intensity that leaves on the left."""
-        return abs(self.u_minus) ** 2
+        return abs(self.u_minus) ** 2 + self.stray[..., 0]
 
 
 def simulate(
@@ -83,7 +86,7 @@ def simulate(
     No step is longer than the local spacing of the times, so any pulse that shows on them is felt.
 
     Args:
-        model: A `Cavity`, `OpenCavity`, `Chain` or `PoleModel`.
+        model: A `Cavity`, `OpenCavity`, `Chain`, `PoleModel` or `Beam`.
         omega: The drive's frequency.
         time: The rising times at which to report, in the inverse unit of `omega`.
         left: The ingoing *amplitude* u₊ in √(MW/cm²): a constant, or a function of the time.
@@ -133,9 +136,11 @@ def simulate(
         step = np.diff(part).min() if varying else np.inf
         rows.append(integrate(equations, drive, part, rows[-1][-1], scale, rtol, step).y.T[1:])
     z, slow = equations.unpack(np.vstack(rows))
-    outputs = np.hstack([z, inputs]) @ equations.emission.T
+    y = np.hstack([z, inputs])
+    u_minus, v_minus = equations.emission @ y.T
     time_ps = time * time_unit_ps(model) if model.reference_nm else None
-    return Trace(time, z, inputs[:, 0], inputs[:, 1], outputs[:, 0], outputs[:, 1], slow, time_ps)
+    u_plus, v_plus = inputs.T
+    return Trace(time, z, u_plus, v_plus, u_minus, v_minus, slow, time_ps, equations.strayed(y))
 
 
 def integrate(

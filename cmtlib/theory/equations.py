@@ -33,6 +33,7 @@ class Equations:
     project: Complex  #: (M, C, P)
     emission: Complex  #: (2, M + 2), direct scattering included
     response: Response
+    stray: Complex | None = None  #: (2, K, M + 2): waves that leave in other shapes than they came
 
     @property
     def modes(self) -> int:
@@ -64,7 +65,17 @@ class Equations:
 
     def line_shifts(self, change: Complex) -> Complex:
         """Return how far Δε lowers each mode's line, plus i times the decay rate that it adds."""
-        return change @ np.einsum("pmm->pm", self.overlap[..., :-2])
+        return change @ (self.project * self.profile[:-2]).sum(axis=1).T
+
+    def powers(self, y: Complex) -> Real:
+        """Return all that leaves on the left and on the right, along the last axis."""
+        return abs(y @ self.emission.T) ** 2 + self.strayed(y)
+
+    def strayed(self, y: Complex) -> Real:
+        """Return the part of that which is not in u₋ and v₋."""
+        if self.stray is None:
+            return np.zeros(2)
+        return (abs(np.tensordot(y, self.stray, (-1, -1))) ** 2).sum(axis=-1)
 
     def rate(self, state: Real, inputs: ArrayLike) -> Real:
         """Return the time derivative of one state, for the ingoing waves (u₊, v₊)."""
@@ -90,16 +101,27 @@ class Equations:
     def jacobian(self, E: Complex, slow: Real) -> Real:
         """Return the derivative of `rate` by the state, where the field is `E`."""
         light = intensity(E)
-        nudges = np.kron(np.eye(self.modes, self.modes + 2), [[1], [1j]])  # one for each unknown
-        d_light = 2 * (E.conj()[..., None, :, :] * self.field(nudges)).real.sum(axis=-2)
+        nudged = self._twice(self.profile[:-2] + 0j, 0)  # the field of each unknown
+        d_light = 2 * (E.conj()[..., None, :, :] * nudged).real.sum(axis=-2)
         change_by_z, slow_by_z = self.response.by_light(light, slow, d_light)
         change_by_slow, slow_by_slow = self.response.by_slow(light)
+
         # The amplitudes move because Δε has changed, and because they have changed under it.
         z_by_change = 1j * (self.project * E[..., None, :, :]).sum(axis=-2).mT
-        frozen = self.linear + 1j * np.tensordot(self.response.change(light, slow), self.overlap, 1)
-        by_z = self.pack(change_by_z @ z_by_change + nudges @ frozen.mT, slow_by_z)
+        weighted = self.project * self.response.change(light, slow)[..., None, None, :]
+        frozen = self.linear + 1j * np.tensordot(weighted, self.profile, ((-2, -1), (1, 2)))
+        by_z = self.pack(
+            change_by_z @ z_by_change + self._twice(frozen[..., :-2].mT, -2), slow_by_z
+        )
         by_slow = self.pack(change_by_slow @ z_by_change, slow_by_slow)
         return np.concatenate([by_z, by_slow], axis=-2).mT
+
+    @staticmethod
+    def _twice(rows: Complex, axis: int) -> Complex:
+        """Turn a row for each amplitude into one for its real and one for its imaginary part."""
+        doubled = rows.repeat(2, axis)
+        np.moveaxis(doubled, axis, 0)[1::2] *= 1j
+        return doubled
 
     def exponents(self, E: Complex, slow: Real) -> Complex:
         """Return the Jacobian's eigenvalues, the fastest-growing first; NaN where `E` is."""

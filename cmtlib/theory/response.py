@@ -4,6 +4,7 @@ Every solver asks a `Response` for the law, its derivatives and its steady state
 at the medium's points, along the last axis.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -99,6 +100,33 @@ class Response:
         extra = partial(_projected, self.extra, light, weight) if self.extra else None
         return complex(self.kerr * light @ weight), slow, extra
 
+    def spread(self, heat: Real) -> "Response":
+        """Return a medium of one point, copied to many. `heat` says how each warms the others."""
+        count, kinds = len(heat), defaultdict(list)
+        for j, (name, pull) in enumerate(zip(self.names, self.pull[:, 0], strict=True)):
+            if pull:  # variables that differ only in size act as one
+                kinds[name, self.lifetime[j], round(np.angle(pull), 9)].append(j)
+        firsts = [alike[0] for alike in kinds.values()]
+        merge = np.zeros((len(self.names), len(kinds)))
+        for k, alike in enumerate(kinds.values()):
+            merge[alike, k] = abs(self.pull[alike, 0] / self.pull[alike[0], 0])
+        here = np.eye(count)
+        reach = np.hstack([here[:, :0], *(heat.T if kind[0] == "heat" else here for kind in kinds)])
+        one, two, again = (
+            reach * (source @ merge).repeat(count)
+            for source in (self.one_photon, self.two_photon, self.reabsorbed)
+        )
+        return Response(
+            self.kerr.repeat(count),
+            tuple(self.names[j] for j in firsts for _ in range(count)),
+            self.lifetime[firsts].repeat(count),
+            np.kron(self.pull[firsts], here),
+            one_photon=one,
+            two_photon=two,
+            reabsorbed=again,
+            extra=partial(_at_each_point, self.extra) if self.extra else None,
+        )
+
     def quickened(self, longest: Real) -> "Response":
         """Return the medium with its lifetimes cut to `longest`, and the same steady states."""
         factor = np.maximum(self.lifetime / longest, 1)
@@ -181,3 +209,7 @@ def _side_by_side(parts: Sequence[Response], light: Real) -> Complex:
 
 def _projected(term: Term, light: Real, weight: Complex, energy: Real) -> Complex:
     return term(energy * light) @ weight[:, None]
+
+
+def _at_each_point(term: Term, light: Real) -> Complex:
+    return term(light[..., None])[..., 0]

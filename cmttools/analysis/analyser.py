@@ -24,10 +24,12 @@ from .lines import best_pole, default_omega, poles_within
 from .pulses import with_pulse
 from .ranges import Range, check_wavelength, likely_range_nm
 from .result import Analysis, Remarks
+from .spot import with_ripples, with_spots
 from .switching import with_switching
 from .tuning import tuned_to_drive
 from .words import figure, wavelength
 
+AIR = 1.0
 FAINT_PEAK = 1e-3  # a line that transmits less is read in reflection
 
 
@@ -56,7 +58,7 @@ def analyse(
         angle_deg: The angle of incidence; by default the stack's own.
         polarisation: "s" or "p". An angle needs one.
         tune: Find the angle that puts `drive_nm` on the bistable side of the line.
-        waist_um: The beam's 1/e² radius. It gives thresholds in mW, and a check on diffraction.
+        waist_um: The beam's 1/e² radius. It gives the thresholds of that beam, in mW.
         conductivity_W_per_mK: The substrate's thermal conductivity. It turns heating on.
         diffusivity_mm2_per_s: Its diffusivity, which sets the time scale; by default 0.85.
         pulse_ps: The full width at half maximum of a Gaussian pulse's intensity.
@@ -112,10 +114,13 @@ def analyse(
     result = replace(result, tuned=tuned, waist_um=waist_um, inputs=used)
     if result.nearest:
         progress("tracing the loops")
-        result = with_switching(result, remarks)
+        result = with_ripples(with_switching(result, remarks), remarks)
     if result.line and waist_um:
         peaks = beam_peak(stack, result.line, waist_um, result.in_reflection)
         result = replace(result, beam_peak=peaks)
+        if any(side.loop for side in result.sides.values()):
+            progress("following the beam")
+            result = with_spots(result, remarks)
     if pulse_ps and peak:
         progress("sending the pulse")
         result = with_pulse(result, pulse_ps, peak, remarks)
@@ -217,6 +222,8 @@ def _heated(
             raise ValueError("heating needs the beam's waist (--waist-um) too")
         given = [] if diffusivity is None else [diffusivity]
         stack = replace(stack, heating=Heating(waist_um, conductivity, *given))
+        if stack.right == AIR and stack.left != AIR:
+            stack = replace(stack, substrate="left")
     if stack.heating and not any(layer.dn_dT_per_K for layer in stack.layers):
         raise ValueError("heating is on, but no layer has a dn_dT_per_K")
     if stack.heating and waist_um not in (None, stack.heating.waist_um):

@@ -44,7 +44,15 @@ def linear_outside(stack: Stack) -> Stack:
     """Drop the nonlinearity of the layers that only continue a half-space."""
     inner = core(stack)
     front, back = (
-        [Layer(each.thickness_nm, each.index, name=each.name) for each in part]
+        [
+            Layer(
+                each.thickness_nm,
+                each.index,
+                name=each.name,
+                conductivity_W_per_mK=each.conductivity_W_per_mK,
+            )
+            for each in part
+        ]
         for part in (inner.front, inner.back[::-1])
     )
     return replace(stack, layers=[*front, *inner.stack.layers, *back])

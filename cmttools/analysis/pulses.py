@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cmtlib.films.conduction import thermal_time_ps
 from cmtlib.films.linear import spectrum
 from cmtlib.films.medium import mesh
 from cmtlib.films.poles import PoleModel
@@ -155,10 +156,9 @@ def with_pulse(result: Analysis, fwhm_ps: float, peak: float, remarks: Remarks) 
     change = _index_change(model, omega, pulse)
     if change > TRUSTED_INDEX_CHANGE:
         remarks.warn(f"In the pulse the index changes by {change:.2g}, too large to trust.")
-    heating = model.stack.heating
-    if heating and fwhm_ps < heating.time_ps:
+    if model.stack.heating and fwhm_ps < (slow_ps := thermal_time_ps(model.stack, omega)):
         remarks.note(
-            f"The pulse is shorter than the thermal time, {duration(heating.time_ps)}. Heat "
+            f"The pulse is shorter than the thermal time, {duration(slow_ps)}. Heat "
             "follows one exponential here, so its share in such a pulse is a rough estimate."
         )
     error = spectral_error(model, omega, fwhm_ps, result.in_reflection)

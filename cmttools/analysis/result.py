@@ -9,6 +9,7 @@ import numpy as np
 
 from cmtlib.films.poles import PoleModel
 from cmtlib.films.stack import Stack
+from cmtlib.theory.beam import Beam
 from cmtlib.theory.dynamics import Trace
 from cmtlib.theory.line import Resonance
 from cmtlib.theory.loops import Hysteresis
@@ -78,6 +79,39 @@ class Effects:
 
 
 @dataclass(frozen=True)
+class Ripples:
+    """The ripple that grows fastest on a plane wave's bright state, at an `input` in MW/cm²."""
+
+    input: float
+    period_um: float
+    growth_time_ps: float
+
+
+@dataclass(frozen=True)
+class Spot:
+    """How a whole beam switches in one direction. Powers are in mW.
+
+    Attributes:
+        model: The beam, with its plane-wave thresholds matched to Maxwell's.
+        loop: Its curve.
+        ramp: What a slow rise and fall of its power meets.
+        is_lost: Whether no bright state was found past the first turning point.
+        collapses: Whether that is because ripples grow on it.
+    """
+
+    model: Beam
+    loop: Hysteresis
+    ramp: Ramp
+    is_lost: bool
+    collapses: bool
+
+    @property
+    def thresholds(self) -> tuple[float, ...]:
+        """The turning points of the power."""
+        return tuple(self.loop.turning_points.input.tolist())
+
+
+@dataclass(frozen=True)
 class Switching:
     """How a stack switches in one direction. Inputs are in MW/cm², by rising stored energy.
 
@@ -98,6 +132,7 @@ class Switching:
         index_changes: The largest ∣Δn∣ at each turning point.
         top_index_change: The largest ∣Δn∣ at the top of the ramp, if the user set that.
         unconverged: Whether the curve ends because the solver failed, short of its range.
+        spot: With a waist, how the whole beam switches, if that can be modelled.
     """
 
     cmt: tuple[float, ...] = ()
@@ -116,6 +151,7 @@ class Switching:
     index_changes: tuple[float, ...] = ()
     top_index_change: float = 0.0
     unconverged: bool = False
+    spot: Spot | None = field(default=None, compare=False, repr=False)
 
     @property
     def thresholds(self) -> tuple[float, ...]:
@@ -184,6 +220,8 @@ class Analysis:
         pulse: The pulse, if one was asked for.
         tuned: Whether tilting put the drive on the bistable side; None if that was not asked.
         inputs: The options that decide the answer, by name. Each that was not given is a `Default`.
+        diffraction_length_um: How far light spreads along the films while the cavity holds it.
+        ripples: Any that grow on a plane wave's bright state.
     """
 
     stack: Stack
@@ -207,6 +245,8 @@ class Analysis:
     pulse: Pulse | None = None
     tuned: bool | None = None
     inputs: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
+    diffraction_length_um: float | None = None
+    ripples: Ripples | None = None
     unit = "MW/cm²"
 
     @property

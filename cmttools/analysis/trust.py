@@ -1,9 +1,11 @@
 """The sentences that qualify a result: warnings, which doubt it, and notes, which explain it."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from cmtlib.films.conduction import kelvin_per_intensity
 from cmtlib.films.medium import MAX_KERR, is_mirror
 from cmtlib.films.resonance import core
 from cmtlib.films.stack import Heating
@@ -25,7 +27,7 @@ from .words import duration, figure, listing
 TRUSTED_PEAK = 0.95  # of a plane wave's, for a beam
 LIKE_SILICA = 3  # the factor within which a conductivity may go with the diffusivity of silica
 HEAT_CAPACITY = 1.65  # MJ/m³/K, which most solids have within a factor of two
-SILICA_W_PER_MK = 1.4
+SILICA_W_PER_MK, SILICON_W_PER_MK = 1.4, 148.0
 LOSSY_ENTRANCE, LOSSY_EXIT = 1e-5, 1e-3  # k/n of a half-space
 FAINT_K = 1e-4  # a table of k that ends below this is harmless to continue with zero
 
@@ -45,8 +47,9 @@ def judge_stack(result: Analysis, remarks: Remarks) -> None:
         remarks.warn(f"CMT is {gap:.1%} from Maxwell; rely on Maxwell.")
     _about_the_beam(result, remarks)
     layers = result.stack.layers
-    if not result.stack.heating and any(each.dn_dT_per_K for each in layers):
-        remarks.note("dn_dT_per_K is not used: heating needs a waist and a conductivity.")
+    for name in ("dn_dT_per_K", "conductivity_W_per_mK"):
+        if not result.stack.heating and any(getattr(each, name) for each in layers):
+            remarks.note(f"{name} is not used: heating needs a waist and a conductivity.")
     two_photon = any(each.beta_cm_per_GW for each in layers)
     carriers = any(each.lifetime_ns for each in layers)
     _left_out(remarks, two_photon, carriers, bool(result.stack.heating))
@@ -235,6 +238,8 @@ def _about_the_beam(result: Analysis, remarks: Remarks) -> None:
                 f"{figure(conductivity / HEAT_CAPACITY, 1)}. It sets the thermal time and any "
                 "period, so give it."
             )
+    if heating:
+        _about_the_films(result, remarks)
     absorbed = 0.0
     for side in result.sides.values():
         if side.loop and side.directions and not result.stack.heating:
@@ -251,8 +256,29 @@ def _about_the_beam(result: Analysis, remarks: Remarks) -> None:
         remarks.warn(
             f"At a waist of {result.waist_um:g} µm diffraction spoils the line: by angular "
             f"spectrum the {what} is {result.beam_peak[0]:.3f}, where a plane wave gives "
-            f"{result.beam_peak[1]:.3f}. The thresholds are a plane wave's."
+            f"{result.beam_peak[1]:.3f}."
         )
+
+
+def _about_the_films(result: Analysis, remarks: Remarks) -> None:
+    stack = result.stack
+    if stack.films_conduct:
+        place = "first" if stack.substrate == "left" else "last"
+        remarks.note(
+            f"Heat flows through the films into the {place} half-space, and the other takes none. "
+            "For the thermal time, the films are given the substrate's heat capacity."
+        )
+        return
+    factors = []
+    for conductivity in (SILICA_W_PER_MK, SILICON_W_PER_MK):
+        layers = [replace(each, conductivity_W_per_mK=conductivity) for each in stack.layers]
+        rise = kelvin_per_intensity(replace(stack, layers=layers), result.omega)
+        factors.append(figure(rise / kelvin_per_intensity(stack, result.omega), 2))
+    remarks.warn(
+        "The films are left out of the heat flow, as they have no conductivity_W_per_mK. If they "
+        f"conduct like silica, the temperature rise is {factors[0]} times this one; if like "
+        f"silicon, {factors[1]} times. A thermal threshold changes by the inverse."
+    )
 
 
 def _left_out(remarks: Remarks, two_photon: bool, carriers: bool, heat: bool) -> None:

@@ -62,7 +62,7 @@ def _event(
         return f"switches {event.way} at {amount(event.at)}"
     if isinstance(event, Limit):
         return "can be followed no further" + f" than {amount(event.at)}" * (event.at != last)
-    pulses = "pulses"
+    pulses = "pulses" if event.period or event.swing else "is unsteady"
     if event.period:
         pulses += f" (every {duration(event.period * unit_ps)} at {figure(event.at, 3)})"
     start = "" if event.start in (last, top) else f" from {amount(event.start)}"

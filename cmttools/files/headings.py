@@ -20,6 +20,7 @@ COEFFICIENTS = {
     "dn_dN_cm3": "dn/dN (cm³)",
     "sigma_cm2": "σ (cm²)",
     "dn_dT_per_K": "dn/dT (1/K)",
+    "conductivity_W_per_mK": "conductivity (W/m/K)",
 }
 
 #: The known headings of n and k. Their words may come in any order, and the symbol may be added.
@@ -102,6 +103,15 @@ _STACK = {
     "dn_dT_per_K": (
         rf"d_?n(_per)?_?d_?t|thermo_?optic{_COEFFICIENT}",
         _per(_ONE | {"ppm": 1e-6}, {"k": 1, "c": 1}),
+    ),
+    "conductivity_W_per_mK": (
+        r"((thermal|heat)_)?conductivity(_k|_κ|_kappa)?|(k|κ|kappa)_th(ermal)?",
+        {
+            form.format(length, degree): 100 / _CM[length]
+            for form in ("w_per_{}{}", "w_per_{}_{}", "w_per_{}_per_{}", "w_{}_1_{}_1", "w_{}{}")
+            for length in ("m", "cm")
+            for degree in "kc"
+        },
     ),
 }
 _WORDS = {each: word for word, others in SPELLINGS.items() for each in others.split()}

@@ -198,9 +198,13 @@ def _misplaced(thickness: Cell) -> ValueError:
 def _half_space(cells: Record, values: Values, look_up: LookUp) -> complex | Material:
     if not _is_infinite(cells):
         raise _misplaced(cells["thickness"])
-    unused = ", ".join(role for role in ("n2", *_EFFECTS) if values[role])
+    unused = ", ".join(
+        role for role in ("n2", *_EFFECTS) if values[role] and role != "conductivity_W_per_mK"
+    )
     if unused:
         warn(f"Row {cells['thickness'].row}: a half-space is linear; its {unused} is not used.")
+    if values["conductivity_W_per_mK"]:
+        warn("The half-spaces' conductivities are not used: give the substrate's as an option.")
     return _index(cells, values, look_up)
 
 

@@ -8,11 +8,12 @@ from cmtlib.article.sampling import depths_nm, intensity_profile, line_samples
 from cmtlib.films.linear import spectrum
 from cmtlib.theory.loops import Hysteresis, trace
 from cmtlib.units import milliwatts
+from cmtlib.validate import Real
 
-from ..analysis.result import Analysis, ModeAnalysis, Result
+from ..analysis.result import Analysis, ModeAnalysis, Result, Spot
 from ..files.writing import as_csv
 
-NAMES = "spectrum.csv", "field.csv", "loops.csv", "pulse.csv"
+NAMES = "spectrum.csv", "field.csv", "loops.csv", "pulse.csv", "beam.csv", "spot.csv"
 SAMPLES = 300
 
 Loops = dict[tuple[str, str], Hysteresis]  # by direction and by theory
@@ -33,7 +34,7 @@ def loops(result: Result) -> Loops:
 
 
 def as_csv_files(result: Result, curves: Loops | None = None) -> dict[str, str]:
-    """Return the loops, and a stack's spectrum, field and pulse, each as the text of a CSV file."""
+    """Return the loops, and a stack's spectrum, field, pulse and beam, as the texts of files."""
     tables = _of_a_stack(result) if isinstance(result, Analysis) else {}
     files = {
         name: as_csv([each, *zip(*each.values(), strict=True)]) for name, each in tables.items()
@@ -89,7 +90,46 @@ def _of_a_stack(result: Analysis) -> dict[str, Columns]:
             "output_MW_per_cm2": run.output,
             "reflected_MW_per_cm2": run.reflected,
         }
+    for name, side in result.sides.items():
+        if side.spot:
+            _extend(tables.setdefault("beam.csv", {}), name, _powers(side.spot))
+            for state, profile in spot_profiles(side.spot).items():
+                _extend(tables.setdefault("spot.csv", {}), name, profile, state=state)
     return tables
+
+
+def spot_profiles(spot: Spot) -> dict[str, dict[str, Real]]:
+    """Return the spot before the first jump, and after it if it lands; with no jump, at the top."""
+    loop, beam = spot.loop, spot.model
+    levels = {"at the top": spot.ramp.level}
+    if spot.thresholds:
+        levels = {"before the jump": loop.fold_levels[0]}
+        for path in loop.track.at(spot.thresholds[0]):
+            if path.level[0] > loop.fold_levels[0]:
+                levels.setdefault("after the jump", path.level_at(spot.thresholds[0]))
+    r_um = np.linspace(0, 2 * beam.waist_um + 3 * beam.diffraction_length_um, SAMPLES)
+    names = "r_um", "input_MW_per_cm2", "output_MW_per_cm2", "reflected_MW_per_cm2"
+    return {
+        state: dict(zip(names, [r_um, *beam.profile(loop.omega, level, r_um)], strict=True))
+        for state, level in levels.items()
+    }
+
+
+def _powers(spot: Spot) -> dict[str, Real]:
+    segments, back = spot.loop.segments, spot.loop.reflection or ()
+    return {
+        "stability": np.concatenate([[each.kind] * each.input.size for each in segments]),
+        "input_mW": np.concatenate([each.input for each in segments]),
+        "output_mW": np.concatenate([each.output for each in segments]),
+        "reflected_mW": np.concatenate([each.output for each in back]),
+    }
+
+
+def _extend(table: Columns, direction: str, columns: dict[str, Real], **labels: str) -> None:
+    count = len(next(iter(columns.values())))
+    labelled = {name: [text] * count for name, text in {"direction": direction, **labels}.items()}
+    for name, values in [*labelled.items(), *columns.items()]:
+        table[name] = [*table.get(name, ()), *np.asarray(values).tolist()]
 
 
 def _last_level(loop: Hysteresis) -> float:

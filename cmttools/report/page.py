@@ -64,7 +64,7 @@ def as_page(result: Result, title: str, *, thickness_error_nm: float = 0.5, seed
     """Return the report. For a stack it has the tolerance to seeded errors in every thickness."""
     error_nm = number("the thickness error", thickness_error_nm, nonnegative)
     loops = curves.loops(result)
-    drawings = list(_loops(result, loops))
+    drawings = [*_beam(result), *_loops(result, loops)]
     parts: dict[str, object] = {"kind": "Mode"}
     if isinstance(result, ModeAnalysis):
         words = "The energy density ε|E|² through its peak. It should be white at the edges."
@@ -118,6 +118,20 @@ def _picture(drawing: Drawing) -> tuple[str, str]:
         return embedded(figure), words
 
 
+def _beam(result: Result) -> Iterator[Drawing]:
+    spots = {name: side.spot for name, side in panels.sides_in_view(result).items() if side.spot}
+    if not spots:
+        return
+    legend = " Dashes mark saddles, and dots other unstable states."
+    for reflected in dict.fromkeys([result.in_reflection, True]):
+        words = f"The whole beam, in {'reflection' if reflected else 'transmission'}.{legend}"
+        yield partial(panels.draw_beam, spots=spots, reflected=reflected), words
+        legend = ""
+    name, spot = next(iter(spots.items()))
+    words = f"The spot, lit {name}" + (", at the threshold." if spot.thresholds else ".")
+    yield partial(panels.draw_spot, spot=spot, reflected=result.in_reflection), words
+
+
 def _loops(result: Result, loops: curves.Loops) -> Iterator[Drawing]:
     legend = " Lines are CMT, dashed at saddles and dotted where they oscillate."
     if any(theory == "Maxwell" for _, theory in loops):
@@ -127,12 +141,13 @@ def _loops(result: Result, loops: curves.Loops) -> Iterator[Drawing]:
         legend += " A bar is the swing of the pulsing."
     for name in {name for name, _ in loops} - set(panels.sides_in_view(result)):
         legend += f" The {name} threshold is far off this scale."
+    loop = "plane wave's loop" if result.waist_um else "loop"
     draw = partial(panels.draw_loops, result=result, loops=loops)
     if loops and not result.in_reflection:
-        yield partial(draw, reflected=False), f"The loop in transmission.{legend}"
+        yield partial(draw, reflected=False), f"The {loop} in transmission.{legend}"
         legend = ""
     if loops:
-        yield partial(draw, reflected=True), f"The loop in reflection.{legend}"
+        yield partial(draw, reflected=True), f"The {loop} in reflection.{legend}"
 
 
 def _about_the_stack(result: Analysis, is_nonlinear: bool) -> Iterator[Drawing]:

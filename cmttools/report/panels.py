@@ -14,7 +14,7 @@ from cmtlib.validate import Real
 
 from ..analysis.films import thin_part
 from ..analysis.lines import default_detuning
-from ..analysis.result import Analysis, Pulse, Result, Switching
+from ..analysis.result import Analysis, Pulse, Result, Spot, Switching
 from ..analysis.tolerances import thresholds
 from ..analysis.trust import fatal
 from ..analysis.tuning import STEEPEST_DEG, tuning_curve
@@ -103,6 +103,31 @@ def draw_loops(
     for name, ramp in ramps.items():
         plots.draw_ramp(ax, ramp, color=COLORS[name])
     ax.legend(loc="upper left")
+
+
+def draw_beam(ax: Axes, spots: dict[str, Spot], reflected: bool) -> None:
+    """Plot the power that a detector collects against the power of the whole beam."""
+    right, top = 1.04 * max(spot.ramp.to for spot in spots.values()), 0.0
+    for name, spot in spots.items():
+        look: dict[str, Any] = {"color": COLORS[name], "reflected": reflected}
+        plots.draw_hysteresis(ax, spot.loop, label=name, arrows=False, **look)
+        plots.draw_ramp(ax, ramp_along(spot.loop, spot.ramp.to, reflected), color=COLORS[name])
+        for _, incident, signal in plots.segments(spot.loop, reflected):
+            top = max(top, signal.max(where=incident <= right, initial=0))
+    ax.set(xlim=(0, right), ylim=(0, 1.15 * top), xlabel="power of the beam (mW)")
+    ax.set_ylabel(f"{'reflected' if reflected else 'transmitted'} power (mW)")
+    ax.legend(loc="upper left")
+
+
+def draw_spot(ax: Axes, spot: Spot, reflected: bool) -> None:
+    """Plot the intensity across the spot, before and after the jump."""
+    profiles = curves.spot_profiles(spot)
+    first, signal = next(iter(profiles.values())), "reflected" if reflected else "output"
+    ax.fill_between(first["r_um"], first["input_MW_per_cm2"], color="0.88", label="input")
+    for (state, profile), color in zip(profiles.items(), (BLUE, RED), strict=False):
+        ax.plot(profile["r_um"], profile[f"{signal}_MW_per_cm2"], color=color, label=state)
+    ax.set(ylim=(0, None), xlabel="distance from the axis (µm)", ylabel=f"{signal} {UNIT}")
+    ax.legend(loc="upper right")
 
 
 def draw_regions(ax: Axes, result: Analysis, cavity: OpenCavity) -> None:

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from cmtlib.films.conduction import thermal_time_ps
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.theory.ramp import Limit, Ramp, Switch
 from cmtlib.units import milliwatts, time_unit_ps
@@ -48,6 +49,7 @@ def _of_a_stack(result: Analysis) -> dict[str, Any]:
             "switching_resonance_nm": result.line and result.wavelength_nm(result.line),
             "poles_kept": len(result.model.poles) if result.model else 0,
             "kerr_pulse_ps": result.kerr_pulse_ps,
+            "ripples": result.ripples and vars(result.ripples).copy(),
             "forward": _side(result.forward, cavity, result.waist_um),
             "backward": _side(result.backward, cavity and cavity.reversed(), result.waist_um),
         },
@@ -58,7 +60,8 @@ def _of_a_stack(result: Analysis) -> dict[str, Any]:
             "waist_um": result.waist_um,
             "peak": peak,
             "plane_wave_peak": plane_wave_peak,
-            "thermal_time_ps": stack.heating and stack.heating.time_ps,
+            "thermal_time_ps": stack.heating and thermal_time_ps(stack, result.omega),
+            "diffraction_length_um": result.diffraction_length_um,
         }
     if result.pulse:
         record["pulse"] = {
@@ -101,6 +104,9 @@ def _side(side: Switching, cavity: OpenCavity | None, waist_um: float | None) ->
     if waist_um:
         for name in ("cmt", "maxwell", "oscillation"):
             record[f"{name}_mW"] = milliwatts(record[name], waist_um).tolist()
+        record["beam_mW"] = side.spot and list(side.spot.thresholds)
+        record["beam_collapses"] = side.spot and side.spot.collapses
+        record["beam_ramp"] = side.spot and _ramp(side.spot.ramp, cavity)
     return record
 
 

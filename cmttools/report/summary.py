@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cmtlib.units import milliwatts, time_unit_ps
 
 from ..analysis.limits import FATAL_INDEX_CHANGE
-from ..analysis.result import Analysis, ModeAnalysis, Pulse, Result, Switching
+from ..analysis.result import Analysis, ModeAnalysis, Pulse, Result, Spot, Switching
 from ..analysis.trust import fatal
 from ..analysis.words import counted, duration, figure, story
 from .tables import Table, tables, wavelength
@@ -50,12 +50,11 @@ def headline(result: Result) -> list[str]:
     sentences = [_the_mode(result) if isinstance(result, ModeAnalysis) else _the_line(result)]
     laser = f"{wavelength(result, result.drive_nm, 1)} nm"
     if any(side.ramp for side in result.sides.values()):
-        ways: dict[str, list[str]] = {}
-        for name, side in result.sides.items():
-            ways.setdefault(_switches(side, result), []).append(name)
         sentences.append(f"The laser is at {laser}.")
-        for text, names in ways.items():
-            sentences.append(f"Lit {'from either side' if names[1:] else names[0]}, {text}.")
+        beams = {name: _the_beam(side.spot) for name, side in result.sides.items() if side.spot}
+        sentences += _by_side(beams, f"by a beam of {result.waist_um or 0:g} µm radius")
+        others = {name: side for name, side in result.sides.items() if not side.spot}
+        sentences += _by_side({name: _switches(side, result) for name, side in others.items()}, "")
     elif result.cavity:
         sentences.append(
             f"It does not switch with the laser at {laser}, at any input; the notes say why."
@@ -132,12 +131,32 @@ def _the_line(result: Analysis) -> str:
     )
 
 
+def _by_side(clauses: dict[str, str], light: str) -> Iterator[str]:
+    for text in dict.fromkeys(clauses.values()):
+        names = [name for name in clauses if clauses[name] == text]
+        yield f"Lit {'from either side' if names[1:] else names[0]} {light}".strip() + f", {text}."
+
+
+def _the_beam(spot: Spot) -> str:
+    def amount(value: float) -> str:
+        return f"{figure(value)} mW"
+
+    if spot.is_lost and spot.ramp.up:
+        fate = "the spot collapses, and has no steady bright state"
+        fate = fate if spot.collapses else "it could not be followed"
+        return f"it switches up at {amount(spot.ramp.up[0])}; then {fate}"
+    text = story(spot.ramp, amount, time_unit_ps(spot.model), "power")
+    if spot.thresholds and not spot.ramp.up:
+        text += f"; its first turning point is at {amount(spot.thresholds[0])}"
+    return text
+
+
 def _switches(side: Switching, result: Result) -> str:
     def amount(value: float) -> str:
-        power = (
-            f" ({figure(float(milliwatts(value, result.waist_um)))} mW)" if result.waist_um else ""
-        )
-        return f"{figure(value)} {result.unit}{power}"
+        if result.waist_um:
+            power = figure(float(milliwatts(value, result.waist_um)))
+            return f"{figure(value)} {result.unit} ({power} mW)"
+        return f"{figure(value)} {result.unit}"
 
     if not side.ramp or not result.cavity:
         return "light cannot enter"
@@ -194,7 +213,10 @@ def _the_verdict(result: Result) -> Iterator[str]:
     if isinstance(result, ModeAnalysis):
         yield "That is coupled mode theory alone: it is as good as the field, Q and the shares."
     elif gaps:
-        yield f"The turning points are Maxwell's, and CMT is within {max(gaps):.2%} of them."
+        whose = "plane wave's " if result.waist_um else ""
+        yield f"The {whose}turning points are Maxwell's, and CMT is within {max(gaps):.2%} of them."
+    if any(side.spot for side in result.sides.values()):
+        yield "The beam's are from one mode with diffraction, matched to those."
     if result.warnings:
         doubts = counted(len(result.warnings), "warning").removeprefix("1 ")
         yield f"Read the {doubts} before you trust this."

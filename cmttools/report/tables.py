@@ -22,6 +22,7 @@ Titled = Iterator[tuple[str, Table]]
 def tables(result: Result) -> dict[str, Table]:
     """Return all the tables of a stack or of a mode."""
     found = dict(_events(result))
+    found.update(_beam(result))
     found.update(_thresholds(result))
     found.update(_effects(result))
     if isinstance(result, Analysis):
@@ -121,6 +122,19 @@ def _cavity(result: Result, cavity: OpenCavity) -> Titled:
     )
 
 
+def _beam(result: Result) -> Titled:
+    rows = [["direction", "input", "transmitted", "reflected"]]
+    for name, side in result.sides.items():
+        if side.spot:
+            loop = side.spot.loop
+            states = side.spot.model.states(loop.omega, loop.fold_levels)
+            for way, *powers in zip(loop.directions, *states, strict=True):
+                rows.append([f"{name}, {way}", *map(_cell, powers)])
+    if rows[1:] and isinstance(result, Analysis):
+        length = f"{result.diffraction_length_um:.4g} µm"
+        yield f"Turning points of the whole beam, in mW (diffraction length {length})", rows
+
+
 def _thresholds(result: Result) -> Titled:
     rows = []
     for name, side in result.sides.items():
@@ -133,7 +147,7 @@ def _thresholds(result: Result) -> Titled:
                 row["Maxwell"] = _cell(exact)
                 row["gap"] = "-" if side.gap is None or not cmt else f"{cmt / exact - 1:+.2%}"
             if result.waist_um:
-                row["Maxwell (mW)"] = _cell(exact and float(milliwatts(exact, result.waist_um)))
+                row["plane wave (mW)"] = _cell(exact and float(milliwatts(exact, result.waist_um)))
             rows.append(row)
     change = max(side.index_change for side in result.sides.values())
     title = f"Turning points in {result.unit}"

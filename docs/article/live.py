@@ -16,8 +16,9 @@ import cmtlib
 import cmttools
 from cmtlib.article import examples, plots, project
 from cmtlib.article.sampling import line_samples
-from cmtlib.article.style import BLUE, RED, UNIT
+from cmtlib.article.style import BLUE, GREY, RED, UNIT
 from cmtlib.theory.attractor import attractor
+from cmtlib.theory.loops import trace
 from cmtlib.theory.ramp import ramp_along
 from cmttools import explorers
 from cmttools.analysis.words import duration, figure, story
@@ -88,6 +89,27 @@ def silicon(axes: list[Axes], value: float) -> Readout:
     return Readout({}, answer=words)
 
 
+def beam(axes: list[Axes], value: float) -> Readout:
+    stack, cavity = examples.bragg()
+    layers = [replace(each, n2_cm2_per_MW=-each.n2_cm2_per_MW) for each in stack.layers]
+    line = cmtlib.find_resonance(stack, (0.9, 1.1))
+    model = cmtlib.stack_beam(replace(stack, layers=layers), line, value)
+    omega, unit = 1 + 3 * line.gamma, float(cmtlib.milliwatts(cavity.I0, value))
+    model = replace(model, reach_mW=8 * unit)
+    loop = trace(model, omega, model.top(omega), 140)
+    swept = ramp_along(loop, 7 * unit)
+    plots.draw_hysteresis(axes[0], loop, unit=unit, label="whole beam", arrows=False)
+    plots.draw_ramp(axes[0], swept, unit=unit)
+    axes[0].set(xlim=(0, 7), ylim=(0, 4), xlabel="input / $P_0$", ylabel="output / $P_0$")
+    r_um = np.linspace(0, 2 * value, 120)
+    incident, output, _ = model.profile(omega, swept.level, r_um)
+    axes[1].plot(r_um / value, incident / cavity.I0, color=GREY, label="input")
+    axes[1].plot(r_um / value, output / cavity.I0, color=RED, label="output")
+    axes[1].set(xlim=(0, 2), ylim=(0, 7.5), xlabel="$r / r_0$", ylabel="intensity / $I_0$")
+    told = story(swept, lambda mW: f"{figure(mW / 1e3, 3)} W", stack.time_unit_ps, "power")
+    return Readout({}, answer=[f"By one mode with diffraction, {told}."])
+
+
 def own(title: str, label: str, draw: Callable[..., Readout], mosaic: str = "a") -> Explorer:
     """Return an explorer that only the site has."""
     return Explorer(title, "", {"value": slider(label, 1, -100, 100, 0.1)}, draw, mosaic=mosaic)
@@ -156,6 +178,14 @@ PLACES = {
         -4,
         "Carriers move the line to the blue and heat moves it to the red, so their loops lie on "
         "opposite sides of it.",
+    ),
+    "beam": Live(
+        partial(own, "A beam on a defocusing cavity", "waist (µm)", beam, "ab"),
+        "value",
+        [3, 6, 10, 15, 20, 25, 30, 40, 50, 60, 80],
+        30,
+        "Widen the beam, and a loop opens. P₀ is the power of a beam with I₀ on its axis. The "
+        "second panel shows the spot at 7 P₀.",
     ),
 }
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import cmtlib
 import cmttools
 from cmtlib.article.project import DATA, ROOT
-from cmttools.analysis.words import duration, figure, wavelength
+from cmttools.analysis.words import duration, figure, story, wavelength
 from cmttools.report import curves, panels
 from cmttools.report.record import as_json
 from cmttools.report.summary import as_text, headline
@@ -40,7 +40,7 @@ def test_an_unstable_branch_that_the_ramp_leaves_is_not_called_pulsing():
 def test_an_effect_is_followed_to_its_end_and_the_top_of_the_ramp_is_not_called_that():
     result = heated_silicon()
     assert result.forward.oscillation[0] == pytest.approx((0.124, 60), 0.02)
-    assert "has not stopped at the top" in said(result)
+    assert "has not stopped at the top" in story(result.forward.ramp, figure, 1.0)
 
 
 def test_the_inputs_are_shown_with_the_defaults_marked():

@@ -28,6 +28,8 @@ AT_MOST = {
     "reproduce_GB": 1,
     "report_over_analyse": 4,
     "hard_s": 4,
+    "beam_s": 5,
+    "beam_MB": 500,
     "mode_s": 5,
     "mode_GB": 2,
 }
@@ -66,6 +68,7 @@ parts = [
     solvers.scaling,
     analysis.analysis,
     analysis.hard,
+    analysis.beam,
     analysis.mode,
     analysis.accuracy,
     explorers.latency,

@@ -73,6 +73,24 @@ def hard():
     return {"hard_s.slab": slab, "hard_s.heated_pair": pair}
 
 
+def beam():
+    """What a waist of 40 diffraction lengths adds, in a new process, for the slowest of three."""
+    code = (
+        "import resource, sys, time, cmttools; name, drive, waist = sys.argv[1:]\n"
+        "for waist_um in (None, float(waist)):\n"
+        "    start = time.perf_counter()\n"
+        "    cmttools.analyse_file(name, drive_nm=float(drive), waist_um=waist_um)\n"
+        "    print(time.perf_counter() - start, resource.getrusage(0).ru_maxrss / 1e3)"
+    )
+    cases = ("paper", 700.5102, 115), ("defocusing", 1062.5334, 156), ("silicon", 1549.55, 327)
+    added = []
+    for name, *numbers in cases:
+        command = [sys.executable, "-c", code, RUNS / f"{name}.csv", *map(str, numbers)]
+        plane, wide = np.array(subprocess.check_output(command).split(), float).reshape(2, 2)
+        added.append(wide - plane)
+    return dict(zip(["beam_s", "beam_MB"], np.max(added, axis=0), strict=True))
+
+
 def mode():
     axis = np.linspace(-3, 3, 200)
     blob = np.exp(-np.add.outer(np.add.outer(axis**2, axis**2), axis**2))

@@ -141,7 +141,7 @@ def test_sandbox(app):
     panel.enter("formula", "(HL)^8(LH)^8L(HL)^8(LH)^8")
     panel.enter("drive", "700,21")
     expect(panel.value("forward, Maxwell (MW/cm²)")).to_have_text("up 0.1349, down 0.1042")
-    expect(panel.root).to_contain_text("unstable from 0.038 to 0.119")
+    expect(panel.root).to_contain_text("unstable for inputs from 0.03804 to 0.1191")
     panel.choose("resonance", 0)
     expect(panel.box("drive")).not_to_have_value("700,21")
     panel.reset()

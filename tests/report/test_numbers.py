@@ -124,14 +124,15 @@ def test_the_cavity(result):
 def test_the_thresholds(result, folds):
     milliwatts = folds[0] * 1e9 * np.pi * 200e-4**2 / 2
     assert sentence(result, "The laser") == pytest.approx([DRIVE])
-    up, down = np.c_[folds[0], milliwatts]
-    assert sentence(result, "Lit forward") == pytest.approx([*1.1 * up, *up, *down], 1e-3)
-    table = rows(result, "Turning")
+    waist, top, up, down = sentence(result, "Lit forward")
+    assert [waist, top, up] == pytest.approx([200, 1.1 * up, milliwatts[0]], 0.05)
+    assert milliwatts[1] < down < up
+    table = rows(result, "Turning points in")
     for way, exact, power in zip(("up", "down"), folds[0], milliwatts, strict=True):
         cmt, maxwell, gap, shown_mW = table[f"forward, {way}"]
         assert [cmt, maxwell, shown_mW] == pytest.approx([exact, exact, power], 2e-3)
         assert gap == pytest.approx(100 * (cmt / exact - 1), abs=0.02)
-    assert sentence(result, "The turning")[0] == pytest.approx(
+    assert sentence(result, "The plane wave")[0] == pytest.approx(
         max(abs(row[2]) for row in table.values())
     )
     assert result.forward.index_change == pytest.approx(4e-8 * peak_light(1550) * folds[1, 1], 0.02)

@@ -1,0 +1,87 @@
+"""What a stack does to a beam: how its line moves with the angle, and how its heat spreads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..theory.beam import Beam
+from ..theory.line import Resonance
+from ..validate import Real
+from .conduction import kelvin_per_intensity, kelvin_per_pattern
+from .profiles import open_cavity
+from .resonance import check_resonance, core, follow_pole
+from .stack import Stack
+
+TILT = 0.1  # of γ/ω, added to sin²θ: it moves the line by a few hundredths of its half-width
+
+
+def curvature(stack: Stack, pole: complex) -> float:
+    """Return how far the line rises per q², for a wave that runs along the films with q in 1/µm."""
+    stack = stack.tilted(stack.incidence_deg(pole.real))
+    before = np.sin(np.radians(stack.angle_deg)) ** 2
+    after = before - TILT * pole.imag / pole.real * (1 - before)
+
+    def q_squared(sine_squared: float, omega: float) -> float:
+        return sine_squared * (1e3 * stack.wavenumber(omega) * index) ** 2
+
+    index, found = stack.index(stack.left, pole.real).real, []
+    for kind in [stack.polarisation] if before else "sp":  # a round beam is half s and half p
+        tilted = stack.tilted(np.degrees(np.arcsin(np.sqrt(after))), kind)
+        moved = follow_pole(tilted, pole, -10 * pole.imag)
+        if moved is None:
+            raise ValueError(f"the line at omega = {pole.real:g} cannot be followed to an angle")
+        step = q_squared(after, moved.real) - q_squared(before, pole.real)
+        found.append((moved - pole).real / step)
+    return float(np.mean(found))
+
+
+def diffraction_length_um(stack: Stack, resonance: Resonance) -> float:
+    """Return ℓ, the distance over which light spreads along the films while the cavity holds it.
+
+    Args:
+        stack: The stack.
+        resonance: One of its resonances.
+
+    >>> from cmtlib import find_resonance, from_formula
+    >>> stack = from_formula("(HL)^8(LH)^8")
+    >>> round(diffraction_length_um(stack, find_resonance(stack, (0.9, 1.1))), 2)
+    2.88
+    """
+    check_resonance(stack, resonance)
+    rise = curvature(stack, resonance.pole)
+    if rise <= 0:
+        raise ValueError("this line does not move to the blue with the angle, so it has no ℓ")
+    return float(np.sqrt(rise / resonance.gamma))
+
+
+def stack_beam(stack: Stack, resonance: Resonance, waist_um: float) -> Beam:
+    """Return the model of one line of a stack under a Gaussian beam, with powers in mW.
+
+    Args:
+        stack: The stack, at normal incidence. Any heating must have the same waist.
+        resonance: One of its resonances.
+        waist_um: The beam's 1/e² radius.
+    """
+    cavity = open_cavity(stack, resonance)
+    if stack.angle_deg:
+        raise ValueError(f"a beam is modelled at 0° only, not at {stack.angle_deg:g}°")
+    if stack.heating and stack.heating.waist_um != waist_um:
+        raise ValueError(f"waist_um is {waist_um}, but the heating has {stack.heating.waist_um:g}")
+    length = diffraction_length_um(stack, resonance)
+    return Beam(cavity, waist_um, length, heat_spread(stack, resonance.pole.real))
+
+
+def heat_spread(stack: Stack, omega: float) -> Callable[[Real], Real] | None:
+    """Return the warming by a pattern, over that which the plane-wave models use."""
+    return _HeatSpread(stack, omega) if stack.heating else None
+
+
+@dataclass(frozen=True)
+class _HeatSpread:
+    stack: Stack
+    omega: float
+
+    def __call__(self, q: Real) -> Real:
+        on_axis = kelvin_per_intensity(core(self.stack).stack, self.omega)
+        return kelvin_per_pattern(self.stack, self.omega, q) / on_axis

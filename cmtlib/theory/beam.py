@@ -1,0 +1,269 @@
+"""A Gaussian beam on a plane cavity.
+
+A wave that is tilted by the wavenumber q along the mirrors sees the line higher by γℓ²q². That adds
+one term to Eq. 67, and makes it the equation of Lugiato and Lefever::
+
+    dA/dt = γ [(iδ − 1) A + i (shift of the line) A + i ℓ² ∇²A + u(r)]
+
+On a grid of rings this is one more set of `Equations`, with an amplitude for each ring.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicHermiteSpline
+
+from ..units import MILLIWATTS, frequencies, frequency
+from ..validate import Complex, Real, common_shape, finite, instance, nonnegative, numbers, positive
+from .arclength import Node, steady_curve
+from .equations import Equations
+from .model import CompleteModel, States, within_range
+from .open_mode import OpenCavity
+from .rings import Rings
+from .steady import sample_curve
+
+RIM_WAISTS, LIT_WAISTS = 2.5, 1.5  # the least radius of the grid, and that of the brightest spot
+RIM_RED, RIM_BLUE = 11, 26  # diffraction lengths beyond that; to the blue, light travels outwards
+STEEPEST = 6.0  # the largest ℓ²q² on the grid, over the detuning plus one
+RINGS_IN_A_WAIST, FEWEST_IN_A_WAIST = 3, 1.2
+FEWEST_RINGS, MOST_RINGS = 90, 200
+WIDEST = 200  # diffraction lengths, for a waist
+UNRESOLVED = 0.01  # of the field's peak: what the last fifth of the waves may add anywhere
+PAST = 1.15  # times the highest turning point: where the curve ends
+MOST_FOLDS = 8  # a curve with more snakes through patterns of rings
+MOST_NODES, EFFORT = 300, 4.5e7  # the second limits the nodes times the square of the unknowns
+JUDGED, JUDGED_IF_LARGE, LARGE = 8, 3, 320  # states on a rising stretch; unknowns
+
+
+class _Curve(NamedTuple):
+    states: CubicHermiteSpline  #: against the root of the level
+    is_whole: bool
+
+
+@dataclass(frozen=True)
+class Beam(CompleteModel):
+    """One line of a plane cavity, under a Gaussian beam. `stack_beam` makes one.
+
+    Its input, output and reflection are the powers of the whole beam, in mW. Its curve ends past
+    the last turning point, or where the spot has shrunk below what the grid resolves. Stability
+    is judged against round disturbances; `ripples` tests the others.
+
+    Args:
+        cavity: The line, as a plane wave sees it.
+        waist_um: The beam's 1/e² radius.
+        diffraction_length_um: ℓ.
+        heat_spread: The warming by a pattern with the wavenumber q (in 1/µm), over the warming
+            that `cavity` has. By default heat stays where it is made.
+        reach_mW: The curve goes at least so far.
+        scale: A factor on every power.
+    """
+
+    cavity: OpenCavity
+    waist_um: float
+    diffraction_length_um: float
+    heat_spread: Callable[[Real], Real] | None = field(default=None, repr=False)
+    reach_mW: float = 0.0
+    scale: float = 1.0
+
+    moves = True
+
+    def __post_init__(self) -> None:
+        instance("cavity", self.cavity, OpenCavity)
+        lengths = dict.fromkeys(["waist_um", "diffraction_length_um", "scale"], positive)
+        numbers(self, **lengths, reach_mW=nonnegative)
+
+    @property
+    def omega0(self) -> float:
+        """The resonant frequency at normal incidence."""
+        return self.cavity.omega0
+
+    @property
+    def reference_nm(self) -> float | None:
+        """The wavelength at which `omega` is 1, if there is one."""
+        return self.cavity.reference_nm
+
+    def reversed(self) -> "Beam":
+        """Return the same beam, sent from the other side."""
+        return replace(self, cavity=self.cavity.reversed())
+
+    def rings(self, omega: float) -> Rings:
+        """Return the grid, in µm."""
+        detuning, length = (omega - self.omega0) / self.cavity.gamma, self.diffraction_length_um
+        rim = LIT_WAISTS * self.waist_um + length * (RIM_BLUE if detuning > 0 else RIM_RED)
+        rim = max(rim, RIM_WAISTS * self.waist_um)
+        steepest = np.sqrt(STEEPEST * (abs(detuning) + 1)) / length
+        needed = rim * max(steepest / np.pi, RINGS_IN_A_WAIST / self.waist_um)
+        too_wide = self.waist_um > WIDEST * length
+        if too_wide or self.waist_um < FEWEST_IN_A_WAIST * rim / MOST_RINGS:
+            raise ValueError(
+                f"a waist of {self.waist_um / length:.3g} diffraction lengths is too "
+                f"{'wide' if too_wide else 'narrow'} to resolve"
+            )
+        return _rings(rim, int(np.clip(needed, FEWEST_RINGS, MOST_RINGS)))
+
+    def equations(self, omega: float, two_mode: bool = False) -> Equations:
+        """Return the equations of motion. An amplitude's square is the power on its ring."""
+        self.cavity.element(two_mode)
+        return _lower(self, omega)
+
+    def dynamics(self, omega: float) -> None:
+        """A ramp goes to the nearest stable state: integrating so many rings would take minutes."""
+
+    def top(self, omega: float) -> float:
+        """Return the level at which the curve ends."""
+        return float(self._curve(omega).states.x[-1] ** 2 * (1 - 1e-12))
+
+    def is_whole(self, omega: float) -> bool:
+        """Say whether the curve ends on a bright branch, and not where it was lost."""
+        return self._curve(omega).is_whole
+
+    def switching_powers(
+        self, omega: float | None = None, *, wavelength_nm: float | None = None
+    ) -> Real:
+        """Return the inputs (mW) at the folds, in order along the curve, stable or not."""
+        omega = frequency(self, omega, wavelength_nm)
+        curve = sample_curve(self, omega, self.top(omega))
+        return curve.input[curve.folds()[0]]
+
+    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
+        """Return the steady states at these levels."""
+        omega, level = frequencies(self, omega), nonnegative("level", level)
+        shape = common_shape(omega=omega, output=level)
+        omega, level = np.broadcast_to(omega, shape), np.broadcast_to(level, shape)
+        powers = np.empty((*shape, 3))
+        for drive in np.unique(omega).tolist():
+            y = self.state(drive, level[omega == drive])
+            reflected, output = self.equations(drive).powers(y).T
+            powers[omega == drive] = np.c_[abs(y[:, -2]) ** 2, output, reflected]
+        return within_range(*np.moveaxis(powers, -1, 0))
+
+    def state(self, omega: float, level: ArrayLike) -> Complex:
+        """Return (amplitudes, u₊, v₊) of the steady states at these levels; NaN past the end."""
+        point = self._curve(omega).states(np.sqrt(level))
+        z = self.equations(omega).unpack(point)[0]
+        u = point[..., -1:] / np.sqrt(self._entering)
+        return np.sqrt(self.scale) * np.concatenate([z, u, 0 * u], axis=-1)
+
+    def profile(
+        self,
+        omega: float | None = None,
+        level: float = 0.0,
+        r_um: ArrayLike = 0.0,
+        *,
+        wavelength_nm: float | None = None,
+    ) -> tuple[Real, Real, Real]:
+        """Return the incident, transmitted and reflected intensity (MW/cm²) at some radii."""
+        omega, r_um = frequency(self, omega, wavelength_nm), abs(finite("r_um", r_um))
+        rings, mode, y = self.rings(omega), self.cavity.element(), self.state(omega, level)
+        fields = np.array([y[-2] * _shape(self, rings), y[:-2]]) @ rings.transform
+        u, A = fields @ rings.waves(r_um.ravel()) * (r_um.ravel() < rings.rim)
+        back, on = mode.emission * A + mode.direct[:, :1] * u
+        found = abs(np.array([u, on, back])) ** 2 / MILLIWATTS
+        return tuple(found.reshape(3, *r_um.shape))
+
+    def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
+        """Return the exponents of round disturbances. If `quick`, those of a state nearby."""
+        curve, length = self._curve(omega).states, np.sqrt(level)
+        if quick:
+            drive = CubicHermiteSpline(curve.x, curve(curve.x)[:, -1], curve(curve.x, 1)[:, -1])
+            ends = np.array([0, *drive.derivative().roots(extrapolate=False), curve.x[-1]])
+            count = JUDGED if curve.c.shape[-1] < LARGE else JUDGED_IF_LARGE
+            places = np.arange(0, ends.size - 1, 2)[:, None] + (np.arange(count) + 0.5) / count
+            own = np.interp(length, ends, np.arange(ends.size))
+            nearest = places.flat[abs(own[:, None] - places.ravel()).argmin(axis=1)]
+            length = np.interp(nearest, np.arange(ends.size), ends)
+        return np.array([_exponents(self._inside, omega, each) for each in length.tolist()])
+
+    @property
+    def _entering(self) -> float:
+        return self.cavity.gamma_left / self.cavity.gamma
+
+    @property
+    def _inside(self) -> "Beam":
+        """The ports only scale the input, so both directions share the curve of this beam."""
+        ports = dict.fromkeys(["gamma_right", "gamma_absorption", "phase_left", "phase_right"], 0.0)
+        cavity = replace(self.cavity, gamma_left=self.cavity.gamma, **ports)  # type: ignore[arg-type]
+        reach = self.reach_mW * self._entering / self.scale
+        return replace(self, cavity=cavity, reach_mW=reach, scale=1.0)
+
+    def _curve(self, omega: float) -> _Curve:
+        if not self._entering:
+            raise ValueError("light cannot enter: gamma_left is 0")
+        return _curve(self._inside, omega)
+
+
+_rings = lru_cache(4)(Rings)
+
+
+def _shape(beam: Beam, rings: Rings) -> Real:
+    """Return the incident beam on the rings, with a power of one."""
+    shape = np.exp(-((rings.r / beam.waist_um) ** 2)) * np.sqrt(rings.area)
+    return shape / np.linalg.norm(shape)
+
+
+@lru_cache(4)
+def _lower(beam: Beam, omega: float) -> Equations:
+    rings, mode = beam.rings(omega), beam.cavity.element()
+    shape, size = _shape(beam, rings)[:, None], np.sqrt(MILLIWATTS * beam.scale * rings.area)
+    detuning = (omega - mode.omega0) / mode.gamma - (beam.diffraction_length_um * rings.q) ** 2
+    decay = 1j * rings.times(detuning) - np.eye(rings.count)
+    heat = rings.blur(beam.heat_spread) if beam.heat_spread else np.eye(rings.count)
+    # What leaves in the shape of the incident beam interferes with its reflection.
+    others = np.pad(np.eye(rings.count) - shape * shape.T, [(0, 0), (0, 2)])
+    return Equations(
+        np.full(rings.count, mode.gamma),
+        linear=mode.gamma * np.hstack([decay, shape * mode.pickup]),
+        profile=np.pad(np.diag(1 / size + 0j), [(0, 2), (0, 0)])[:, None],
+        project=mode.gamma * np.diag(size + 0j)[:, None],
+        emission=np.hstack([mode.emission * shape.T, mode.direct]),
+        response=mode.response.spread(heat),
+        stray=mode.emission[..., None] * others,
+    )
+
+
+@lru_cache(4)
+def _curve(beam: Beam, omega: float) -> _Curve:
+    cavity, rings, equations = beam.cavity, beam.rings(omega), _lower(beam, omega)
+    bright = cavity.gamma * cavity.energy_past(omega)  # |A|² with the line well past the drive
+    if np.isinf(bright):
+        raise ValueError("the cavity is linear, so a beam has no curve to follow")
+    # Lengths are measured along a radius, so that a small spot on the axis counts.
+    across = rings.r[-1] / rings.count / max(beam.waist_um, beam.diffraction_length_um)
+    weights = np.sqrt(across / (bright * MILLIWATTS * rings.area))
+    slow = np.zeros(len(equations.response.names))
+    weights = np.append(equations.pack(weights * (1 + 1j), slow), 0)
+    waves = rings.waves(rings.r)
+    fine = slice(-rings.count // 5, None)
+    nodes: list[Node] = []
+    highest, folds, is_whole = 0.0, 0, False
+    most = min(MOST_NODES, int(EFFORT / weights.size**2))
+    for node in islice(steady_curve(equations, weights), most):
+        sizes = rings.transform @ equations.unpack(node.point)[0]
+        A, power = abs(sizes @ waves), node.point[-1] ** 2
+        if nodes[1:]:
+            folds += node.tangent[-1] * nodes[-1].tangent[-1] < 0
+            if folds > MOST_FOLDS or abs(sizes[fine] @ waves[fine]).max() > UNRESOLVED * A.max():
+                break
+        nodes.append(node)
+        if node.tangent[-1] < 0:
+            highest = max(highest, power, nodes[-2].point[-1] ** 2)
+        elif power > max(PAST * highest, beam.reach_mW):
+            is_whole = A[0] ** 2 / MILLIWATTS > (bright / 4 if highest else bright)
+            if is_whole:
+                break
+    if len(nodes) < 2:
+        raise ValueError("the beam's steady states could not be followed")
+    columns = map(np.array, zip(*nodes, strict=True))
+    return _Curve(CubicHermiteSpline(*columns, extrapolate=False), bool(is_whole))
+
+
+@lru_cache(64)
+def _exponents(beam: Beam, omega: float, length: float) -> Complex:
+    point, equations = _curve(beam, omega).states(length), _lower(beam, omega)
+    z, slow = equations.unpack(point[:-1])
+    return equations.exponents(equations.field(np.append(z, [point[-1], 0])), slow)

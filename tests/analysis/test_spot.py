@@ -1,0 +1,79 @@
+"""What a result says of a real beam."""
+
+import csv
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from cmttools import analyse, read_stack
+from cmttools.report.curves import as_csv_files
+from cmttools.report.record import as_json
+from cmttools.report.summary import headline
+
+RUNS = Path(__file__).parents[1] / "cases" / "runs"
+PAPER, SILICON = (read_stack(RUNS / f"{name}.csv") for name in ("paper", "silicon_films_conduct"))
+
+
+def said(texts, word):
+    return [each for each in texts if word in each]
+
+
+def test_ripples_are_a_note_for_a_plane_wave_and_a_warning_for_a_beam():
+    plane = analyse(PAPER, drive_nm=700.5102)
+    assert "single-mode guide" in said(plane.notes, "ripple")[0] and not plane.warnings
+    assert plane.ripples.period_um == pytest.approx(8.8, rel=0.02)
+    beam = analyse(PAPER, drive_nm=700.5102, waist_um=30)
+    side = as_json(beam)["drive"]["forward"]
+    assert said(beam.warnings, "ripple") and side["beam_collapses"] and len(side["beam_mW"]) == 1
+    assert "collapses" in headline(beam)[2] and "down" not in headline(beam)[2]
+    assert "after the jump" not in as_csv_files(beam)["spot.csv"]
+
+
+def test_the_sign_is_that_of_the_whole_response():
+    """Silicon has n2 > 0, but its carriers defocus."""
+    assert analyse(SILICON, (1519, 1581), 1549.55).ripples is None
+    dye = read_stack(RUNS / "defocusing.csv")
+    warm = [replace(each, dn_dT_per_K=1e-4, n2_cm2_per_MW=0) for each in dye.layers]
+    heated = analyse(replace(dye, layers=warm), waist_um=8, conductivity_W_per_mK=1.4)
+    assert heated.ripples and heated.ripples.growth_time_ps > 1e4
+
+
+def test_the_headline_and_the_curves_are_the_whole_beams():
+    result = analyse(read_stack(RUNS / "defocusing.csv"), drive_nm=1062.5334, waist_um=40)
+    up, down = result.forward.spot.thresholds
+    assert f"down at {round(down, -1):,.0f} mW" in headline(result)[2]
+    assert down / as_json(result)["drive"]["forward"]["maxwell_mW"][1] == pytest.approx(1.48, 0.01)
+    files = {
+        name: list(csv.DictReader(io.StringIO(text))) for name, text in as_csv_files(result).items()
+    }
+    saddle = [row for row in files["beam.csv"] if row["stability"] == "saddle"]
+    assert float(saddle[0]["input_mW"]) == pytest.approx(up)
+    on_axis = [float(row["output_MW_per_cm2"]) for row in files["spot.csv"] if row["r_um"] == "0"]
+    assert len(on_axis) == 4 and on_axis[1] > 2 * on_axis[0]
+
+
+@pytest.mark.parametrize(
+    ("stack", "options", "why"),
+    [
+        (PAPER, {"angle_deg": 10, "polarisation": "s"}, "at an angle"),
+        (read_stack(RUNS / "doublet.csv"), {"drive_nm": 700.05}, "overlap"),
+        (PAPER, {"waist_um": 2000}, "too wide"),
+        (PAPER, {"waist_um": 0.5}, "narrower than the wavelength"),
+    ],
+)
+def test_past_its_limits_the_powers_are_a_plane_waves(stack, options, why):
+    result = analyse(stack, **{"waist_um": 30, **options})
+    assert why in said(result.warnings, "powers are a plane wave's")[0]
+    assert as_json(result)["drive"]["forward"]["beam_mW"] is None
+
+
+def test_films_that_are_left_out_are_named_and_the_air_is_no_substrate():
+    options = {"drive_nm": 1550.4892, "waist_um": 5, "conductivity_W_per_mK": 1.4}
+    layers = [replace(each, conductivity_W_per_mK=0) for each in SILICON.layers]
+    assert said(analyse(replace(SILICON, layers=layers), **options).warnings, "films are left out")
+    films = replace(SILICON, layers=SILICON.layers[2:])
+    ours, turned = (analyse(each, **options) for each in (films, films.reversed()))
+    assert not said(ours.warnings, "films") and ours.forward.maxwell
+    assert turned.backward.maxwell == pytest.approx(ours.forward.maxwell)
