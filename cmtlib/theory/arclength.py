@@ -15,7 +15,7 @@ from .equations import Equations
 from .fixed_point import fixed_point
 
 FIRST_STEP, SHORTEST_STEP = 0.2, 1e-7
-TURN = 0.4  # radians by which the tangent should turn in a step; twice as much is refused
+TURN = 0.55  # radians by which the tangent should turn in a step; twice as much is refused
 BULGE, AT_A_FOLD = 0.1, 0.03  # of the input: how far it may bend in a step, and across a fold
 PATIENCE = 4  # iterations of the corrector without progress
 

@@ -29,14 +29,14 @@ from .steady import sample_curve
 
 RIM_WAISTS, LIT_WAISTS = 2.5, 1.5  # the least radius of the grid, and that of the brightest spot
 RIM_RED, RIM_BLUE = 11, 26  # diffraction lengths beyond that; to the blue, light travels outwards
-STEEPEST = 6.0  # the largest ℓ²q² on the grid, over the detuning plus one
+STEEPEST = 5.0  # the largest ℓ²q² on the grid, over the detuning plus one
 RINGS_IN_A_WAIST, FEWEST_IN_A_WAIST = 3, 1.2
 FEWEST_RINGS, MOST_RINGS = 90, 200
 WIDEST = 200  # diffraction lengths, for a waist
 UNRESOLVED = 0.01  # of the field's peak: what the last fifth of the waves may add anywhere
 PAST = 1.15  # times the highest turning point: where the curve ends
 MOST_FOLDS = 8  # a curve with more snakes through patterns of rings
-MOST_NODES, EFFORT = 300, 4.5e7  # the second limits the nodes times the square of the unknowns
+MOST_NODES, EFFORT = 300, 3.5e7  # the second limits the nodes times the square of the unknowns
 JUDGED, JUDGED_IF_LARGE, LARGE = 8, 3, 320  # states on a rising stretch; unknowns
 
 

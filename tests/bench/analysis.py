@@ -76,11 +76,12 @@ def hard():
 def beam():
     """What a waist of 40 diffraction lengths adds, in a new process, for the slowest of three."""
     code = (
-        "import resource, sys, time, cmttools; name, drive, waist = sys.argv[1:]\n"
+        "import sys, time, cmttools; name, drive, waist = sys.argv[1:]\n"
         "for waist_um in (None, float(waist)):\n"
         "    start = time.perf_counter()\n"
         "    cmttools.analyse_file(name, drive_nm=float(drive), waist_um=waist_um)\n"
-        "    print(time.perf_counter() - start, resource.getrusage(0).ru_maxrss / 1e3)"
+        "    peak = open('/proc/self/status').read().split('VmHWM:')[1].split()[0]\n"
+        "    print(time.perf_counter() - start, int(peak) / 1e3)"
     )
     cases = ("paper", 700.5102, 115), ("defocusing", 1062.5334, 156), ("silicon", 1549.55, 327)
     added = []

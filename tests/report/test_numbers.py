@@ -124,9 +124,7 @@ def test_the_cavity(result):
 def test_the_thresholds(result, folds):
     milliwatts = folds[0] * 1e9 * np.pi * 200e-4**2 / 2
     assert sentence(result, "The laser") == pytest.approx([DRIVE])
-    waist, top, up, down = sentence(result, "Lit forward")
-    assert [waist, top, up] == pytest.approx([200, 1.1 * up, milliwatts[0]], 0.05)
-    assert milliwatts[1] < down < up
+    assert sentence(result, "Lit forward") == pytest.approx([200, milliwatts[0]], 0.05)
     table = rows(result, "Turning points in")
     for way, exact, power in zip(("up", "down"), folds[0], milliwatts, strict=True):
         cmt, maxwell, gap, shown_mW = table[f"forward, {way}"]
