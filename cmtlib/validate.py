@@ -71,6 +71,24 @@ def whole(name: str, value: int, low: int, high: int) -> int:
     return int(value)
 
 
+def choice(name: str, value: object, options: tuple[str, ...]) -> str:
+    """Return the option that `value` spells, in any letter case and with any hyphen."""
+    spelled = (
+        value.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(value, str) else ""
+    )
+    if spelled not in options:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, options))}, got {shown(value)}")
+    return spelled
+
+
+def boolean(name: str, value: object) -> bool:
+    """Return `value` if it is true or false, or 1 or 0."""
+    array = np.squeeze(np.asarray(value))
+    if array.ndim or array.dtype.kind not in "biuf" or array not in (0, 1):
+        raise ValueError(f"{name} must be true or false, got {shown(value)}")
+    return bool(array)
+
+
 def interval(name: str, value: object) -> tuple[float, float]:
     """Return two different positive numbers in rising order."""
     ends = positive(name, value)

@@ -9,16 +9,21 @@ import signal
 import sys
 import unicodedata
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
+from cmtlib.theory.open_mode import COUPLINGS
 from cmtlib.validate import nonnegative, whole
 
 from .analysis.analyser import analyse_file
 from .analysis.own_mode import analyse_mode
-from .analysis.result import Result
+from .analysis.result import Analysis, Result
+from .files.spectra import FORMS
 from .files.text import files_read
 from .files.writing import check_writable, write_all
+from .fitting.fitted import analyse_measured, fitted_files
 from .report import curves, record, summary
 
 #: The options that go to `analyse` as numbers: the flag, its keyword, its unit and its help.
@@ -26,6 +31,7 @@ NUMBERS = (
     ("--angle", "angle_deg", "DEG", "angle of incidence, in the first half-space"),
     ("--pulse-ps", "pulse_ps", "PS", "send a Gaussian pulse of this intensity FWHM"),
     ("--peak", "peak", "I", "that pulse's peak, in MW/cm²"),
+    ("--sweep", "sweep_at", "I", "sweep the laser across the line at this input, in MW/cm²"),
     ("--waist-um", "waist_um", "UM", "the beam's 1/e² radius; gives that beam's thresholds in mW"),
     (
         "--conductivity",
@@ -37,6 +43,15 @@ NUMBERS = (
 )
 
 
+#: The options that go to `fit_stack`, and its keywords.
+FITTING = {
+    "resolution_nm": "resolution_nm",
+    "measured_angle": "angle_deg",
+    "measured_polarisation": "polarisation",
+    "scatter": "scatter_percent",
+    "free_index": "free_index",
+    "fix_layer": "fix_layer",
+}
 SPELLED = {"⁻": "^-", "−": "-", "∫": "integral ", "∇": "del", "√": "sqrt", "∞": "inf", "µ": "u"}
 SPELLED |= {"°": " deg", "×": "x"}
 
@@ -68,9 +83,30 @@ def _parser() -> argparse.ArgumentParser:
     add("--thickness-error", type=float, default=0.5, metavar="NM", help="in the report (0.5)")
     add("--seed", type=int, default=0, help="of the report's thickness errors (0)")
 
-    mode = commands.add_parser("mode", help="switching power of a mode from another solver")
-    mode.set_defaults(run=_mode, thickness_error=0, seed=0)
-    mode.add_argument("file", type=Path, help=".npz, .mat or HDF5: grid, E, permittivity, n2, Q")
+    add = analyse.add_argument_group("fitting the stack to a measured spectrum first").add_argument
+    add("--measured", type=Path, metavar="FILE", help="the spectrum, as the instrument wrote it")
+    add("--measured-as", metavar="|".join(FORMS), help="if it does not say")
+    add("--measured-between", type=float, nargs=2, metavar="NM", help="the part to fit (all)")
+    add("--measured-angle", type=float, metavar="DEG", help="of the measurement (--angle, or 0)")
+    add(
+        "--measured-polarisation",
+        "--measured-polarization",
+        type=str.lower,
+        choices=["s", "p", "unpolarised"],
+    )
+    add("--resolution-nm", type=float, metavar="NM", help="the instrument's FWHM (0)")
+    add("--scatter", type=float, metavar="PERCENT", help="of each layer about its rate (0.5)")
+    for flag, words in (("--free-index", "let its n vary"), ("--fix-layer", "keep it as designed")):
+        add(flag, action="append", metavar="NAME|N", help=f"a material or a layer: {words}")
+    add("--fitted", type=Path, metavar="OUT.csv", help="also write the fitted stack")
+    mode = commands.add_parser(
+        "mode", help="switching power of one mode: exported, or by its numbers"
+    )
+    mode.set_defaults(run=_mode, thickness_error=0, seed=0, fitted=None)
+    add = mode.add_argument
+    add("file", type=Path, help=".toml with its numbers; or .npz, .mat or HDF5 with its field")
+    add("--coupling", choices=COUPLINGS, help="in place of the file's")
+    add("--sweep-mW", "--sweep-mw", type=float, metavar="P", help="sweep the laser at this power")
 
     for add in (analyse.add_argument, mode.add_argument):
         add("--drive", type=float, metavar="NM", help="laser wavelength (a bistable one)")
@@ -104,9 +140,25 @@ def _analyse(arguments: argparse.Namespace) -> None:
         *(keyword for _, keyword, _, _ in NUMBERS),
     ]
     options = {name: getattr(arguments, name) for name in names}
+    run: Callable[..., Analysis] = analyse_file
+    if arguments.measured:
+        run = partial(
+            analyse_measured,
+            measured=arguments.measured,
+            measured_as=arguments.measured_as,
+            measured_between_nm=arguments.measured_between,
+            fitting={keyword: getattr(arguments, name) for name, keyword in FITTING.items()},
+        )
+    for name in (*FITTING, "measured_as", "measured_between", "fitted"):
+        if not arguments.measured and getattr(arguments, name) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} is of no use without --measured")
     with files_read() as inputs:
-        result = analyse_file(
-            arguments.file, arguments.between, arguments.drive, progress=_progress, **options
+        result = run(
+            arguments.file,
+            between_nm=arguments.between,
+            drive_nm=arguments.drive,
+            progress=_progress,
+            **options,
         )
     _deliver(result, arguments, inputs)
 
@@ -114,7 +166,13 @@ def _analyse(arguments: argparse.Namespace) -> None:
 def _mode(arguments: argparse.Namespace) -> None:
     _check_outputs(arguments)
     _progress("integrating the mode")
-    result = analyse_mode(arguments.file, arguments.drive, ramp_to=arguments.ramp_to)
+    result = analyse_mode(
+        arguments.file,
+        arguments.drive,
+        ramp_to=arguments.ramp_to,
+        sweep_mW=arguments.sweep_mW,
+        coupling=arguments.coupling,
+    )
     _deliver(result, arguments, [arguments.file])
 
 
@@ -122,6 +180,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     """Fail before the work, if it could not be written."""
     nonnegative("the thickness error", arguments.thickness_error)
     whole("seed", arguments.seed, 0, 2**63)
+    if arguments.fitted:
+        check_writable(arguments.fitted, (".csv", ".txt"))
     if arguments.report:
         check_writable(arguments.report, (".html", ".htm"))
     for target in [arguments.csv / name for name in curves.NAMES] if arguments.csv else []:
@@ -132,6 +192,12 @@ def _deliver(result: Result, arguments: argparse.Namespace, inputs: list[Path]) 
     files = {}
     if arguments.csv:
         files = {arguments.csv / name: text for name, text in curves.as_csv_files(result).items()}
+    if arguments.fitted and isinstance(result, Analysis) and result.fit:
+        if arguments.fitted.resolve() in map(Path.resolve, files):
+            raise ValueError(
+                f"{arguments.fitted} is one of the files of --csv; choose another name"
+            )
+        files |= fitted_files(result.fit, arguments.fitted)
     if arguments.report:
         _progress("drawing the report")
         from .report.page import as_page

@@ -75,8 +75,11 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # result.
 
 # %%
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.ticker import LogLocator
+from scipy.ndimage import gaussian_filter1d
 
 import cmtlib
 import cmttools
@@ -350,6 +353,70 @@ section.figure(
 )
 section.close("At every angle, in s and in p, one mode gives the upper threshold", errors, 0, 0.02)
 section.close("Behind an opaque mirror, CMT gives both thresholds", backed.forward.gap, 0, 0.02)
+
+# %% [markdown]
+# ## From a spectrum to a threshold
+#
+# No grown sample is its design, and an error of one per cent moves the line by many widths. But the
+# sample's owner can measure its spectrum, and that holds nearly all that the threshold needs: the
+# line's place, its width and its height. Only $n_2$ must still be assumed.
+#
+# We test this on a **simulated** measurement. Each material is grown at a wrong rate, and each layer
+# has an error of its own. The spectrum is blurred by a slit and given noise. The fit then varies the
+# rates, the spacer's loss and every layer. It cannot find the single layers, since many stacks have
+# the same spectrum. That does no harm, because all of those stacks have nearly the same mode.
+
+# %%
+rates = {name: rng.normal(1, 0.015) for name in dict.fromkeys(each.name for each in stack.layers)}
+grown = replace(
+    stack,
+    layers=[
+        replace(each, thickness_nm=each.thickness_nm * rates[each.name] * rng.normal(1, 0.005))
+        for each in stack.layers
+    ],
+)
+shortest, longest = stack.wavelength_nm(
+    stack.window(line.pole.real, *line.pole.real * np.array([0.8, 1.25]))
+)[::-1]
+fine_nm = np.linspace(shortest, longest, 20_000)
+slit_nm = 20 * (fine_nm[1] - fine_nm[0])  # the standard deviation of the blur
+blurred = gaussian_filter1d(cmtlib.spectrum(grown, wavelength_nm=fine_nm).T, 20)
+seen = slice(100, -100, 10)
+noisy = blurred[seen] + rng.normal(0, 0.003, blurred[seen].size)
+measured = cmttools.Measurement(fine_nm[seen], noisy, "T")
+
+true = cmttools.analyse(grown)
+fit = cmttools.fit_stack(stack, measured, resolution_nm=np.sqrt(8 * np.log(2)) * slit_nm)
+found = cmttools.analyse_fit(fit, drive_nm=true.drive_nm)
+
+figure, (wide, close) = style.panels("ab", 2.5, width_ratios=[3, 2])
+panels.draw_fit(wide, fit)
+panels.draw_fit(close, fit, panels.around_the_line(found))
+close.get_legend().remove()
+section.figure(
+    figure,
+    "S12",
+    "fit",
+    "A simulated measurement of an imperfect copy of the cavity of Fig. S9, with its design and "
+    f"the fit. The slit is {fit.inputs['resolution_nm']:.1f} nm wide. (b) The line.",
+)
+errors = found.fit_errors.thresholds["forward"]
+designed = cmttools.analyse(stack, between_nm, true.drive_nm).forward.maxwell
+section.table(
+    [
+        [f"At {true.drive_nm:.2f} nm (MW/cm²)", "Up", "Down"],
+        ["The design", *([f"{each:.2f}" for each in designed[:2]] or ["no loop"] * 2)],
+        [
+            "The fit",
+            *(f"{a:.2f} ± {b:.2f}" for a, b in zip(found.forward.maxwell, errors, strict=True)),
+        ],
+        ["The simulated sample", *(f"{each:.2f}" for each in true.forward.maxwell)],
+    ]
+)
+section.holds(
+    "The fit gives the sample's thresholds within three standard errors",
+    abs(np.subtract(found.forward.maxwell, true.forward.maxwell)) < 3 * np.array(errors),
+)
 
 # %% [markdown]
 # For a stack of your own, `cmtlib analyse` prints these numbers, and `make cavity` writes them into

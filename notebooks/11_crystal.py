@@ -46,7 +46,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 #
 # Inside the crystal's band gap the guide has a single mode. We send that mode in with unit flux,
 # find the frequency at which it all gets through, and evaluate the paper's two integrals on the
-# field there ([Fig. S12](#fig-s12)). That is the whole of the CMT calculation.
+# field there ([Fig. S13](#fig-s13)). That is the whole of the CMT calculation.
 
 # %%
 import json
@@ -123,7 +123,7 @@ for ax, name, part in ((even, main, np.real), (odd, "odd", np.imag)):
 figure.colorbar(picture, ax=odd, label="field / its peak", ticks=[-1, 0, 1], shrink=0.8)
 section.figure(
     figure,
-    "S12",
+    "S13",
     "crystal",
     f"A crystal like that of Fig. 1(a), with rods of radius {rod_radius}$a$ and $\\varepsilon$ = "
     f"{rod_permittivity}. (a) The guide's band, until it meets the bulk's. Grey marks the modes "
@@ -149,7 +149,7 @@ section.close(
 # power $P_0$. Against it we set three things that use no mode: the pole of the transmission, the
 # width of its peak, and the hysteresis of the full nonlinear [Eq. (S9)](#eq-s9). As in one
 # dimension, the last is solved backwards, by iteration at a prescribed output
-# ([Fig. S13](#fig-s13)).
+# ([Fig. S14](#fig-s14)).
 
 # %%
 folds, changes, widths = {}, {}, {}
@@ -196,7 +196,7 @@ trend.set(xlabel="$Q$ of the pole", ylabel="relative error of CMT", xmargin=0.08
 trend.legend(loc="lower left")
 section.figure(
     figure,
-    "S13",
+    "S14",
     "crystal_test",
     "CMT (lines) against the two-dimensional solution (markers), with nothing fitted. (a) The "
     "linear spectrum and the Lorentzian of Eq. (33). (b) The hysteresis at a detuning of "

@@ -180,7 +180,7 @@ trend.set(xlabel="quality factor $Q$", ylabel="error in the turning points", xma
 trend.legend(loc="lower left", borderaxespad=0.2)
 section.figure(
     figure,
-    "S14",
+    "S15",
     "poles",
     "(a) The Thue-Morse loop three ways. (b) The error against Maxwell's equations, three "
     f"half-widths from the line, for the two Bragg families and for {len(gaps)} random stacks: "
@@ -189,7 +189,7 @@ section.figure(
 )
 
 # %% [markdown]
-# The gain is largest where the paper's recipe was weakest ([Fig. S14](#fig-s14)). For the HL
+# The gain is largest where the paper's recipe was weakest ([Fig. S15](#fig-s15)). For the HL
 # family the gain is smaller: the error that remains is the change of the mode's shape, and it
 # still falls as $1/Q$.
 #
@@ -200,7 +200,7 @@ section.figure(
 # story. A branch can rise steadily and still be unstable, as
 # [Maes 2009](80_references.ipynb#ref-maes2009) and
 # [Grigoriev 2011](80_references.ipynb#ref-grigoriev2011) found for coupled cavities.
-# [Fig. S15](#fig-s15) maps what the doublet does under every drive.
+# [Fig. S16](#fig-s16) maps what the doublet does under every drive.
 
 # %%
 half = cmtlib.bragg_defect(periods)
@@ -259,7 +259,7 @@ plots.draw_hysteresis(curve, ours, unit=I0, arrows=False)
 plots.draw_circles(curve, loop.model, drive, 2.5 * I0, unit=I0)
 section.figure(
     figure,
-    "S15",
+    "S16",
     "doublet",
     f"Two coupled cavities of {periods} periods; $\\gamma$ and $I_0$ are those of one alone. (a) "
     "The states that the poles allow. Where it pulses, no steady state is stable. The circles "

@@ -85,7 +85,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # [Li](80_references.ipynb#ref-li), its $n_2$ is from
 # [Bristow et al. 2007](80_references.ipynb#ref-bristow2007), and the other constants are typical
 # ones. The beam is wide enough for this cavity, as [Section B7](15_beam.ipynb) will explain.
-# We switch the effects on in turn ([Fig. S16](#fig-s16)). The same file format describes
+# We switch the effects on in turn ([Fig. S17](#fig-s17)). The same file format describes
 # a filter that works by heat alone, with constants from
 # [Franta et al. 2017](80_references.ipynb#ref-franta2017).
 
@@ -93,6 +93,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 from dataclasses import replace
 
 import numpy as np
+from scipy.signal import find_peaks
 
 import cmtlib
 import cmttools
@@ -138,7 +139,7 @@ rows = [
         "Detuning / $\\gamma$",
         "Up, down (MW/cm²)",
         "Error of CMT",
-        f"A beam of {waist_um:g} µm (W)",
+        f"Beam of {waist_um:g} µm: up; down (W)",
     ]
 ]
 for ax, (name, result) in zip(axes, results.items(), strict=True):
@@ -156,13 +157,13 @@ for ax, (name, result) in zip(axes, results.items(), strict=True):
             f"${cases[name][1]:+g}$",
             ", ".join(f"{v:.4g}" for v in side.maxwell),
             f"{side.gap or 0:.2%}",
-            ", ".join(power) or "none",
+            "; ".join(power) or "none",
         ]
     )
 heated = results["+ heat"].forward.effects
 section.figure(
     figure,
-    "S16",
+    "S17",
     "silicon",
     f"A silicon cavity with $Q$ = {line.Q:.0f} under a plane wave, as each effect is added. Lines are CMT, and "
     f"circles are Maxwell's equations. Note the scales. In (d) the waist is {waist_um:g} µm, on a "
@@ -209,12 +210,12 @@ section.say(
 # ## In time
 #
 # Which effect switches the cavity depends on how long the light is on. We call a pulse switching if
-# it moves the line as far as it stands at the start of the upper branch. [Fig. S17](#fig-s17)(a)
+# it moves the line as far as it stands at the start of the upper branch. [Fig. S18](#fig-s18)(a)
 # shows the least energy that does so. A slow effect adds up what it is given, so the energy rises
 # only gently while the pulse is shorter than its lifetime. Beyond that the power counts, and the
 # energy rises as the length does.
 #
-# [Fig. S17](#fig-s17)(b) shows how much the films matter to the heat. On glass the silicon layers
+# [Fig. S18](#fig-s18)(b) shows how much the films matter to the heat. On glass the silicon layers
 # spread it, which cools a narrow beam. On a good conductor the oxide layers are the bottleneck, and
 # a better substrate soon stops helping. So in this stack heat always wins. Where the two are of like
 # strength they take turns instead, and the output pulses
@@ -265,10 +266,10 @@ resistance.set(xlabel="$r_0$ (µm)", ylabel="$R_\\Theta$ (K cm$^2$/kW)")
 resistance.legend(loc="upper left")
 section.figure(
     figure,
-    "S17",
+    "S18",
     "slow_effects",
     f"(a) The least energy that switches the cavity on the axis of a beam of {waist_um:g} µm, at "
-    "the detunings of Fig. S16, with no diffraction. The dotted lines are the steady thresholds. "
+    "the detunings of Fig. S17, with no diffraction. The dotted lines are the steady thresholds. "
     "(b) The thermal resistance of Eq. (S15). The dotted lines leave the films out.",
 )
 better = replace(
@@ -288,6 +289,68 @@ section.close(
     kelvin_per_intensity(wide, line.pole.real),
     sum(series) - series[0] / 2 + wide.heating.kelvin_per_intensity,
     1e-4,
+)
+
+# %% [markdown]
+# ## A published ring
+#
+# Our two solvers share one material law, so their agreement cannot test it. For that we recompute
+# someone else's case. [Van Vaerenbergh et al. 2012](80_references.ipynb#ref-vanvaerenbergh2012)
+# describe a silicon ring in which carriers and heat do take turns. The fast carriers throw the line
+# off the laser, the ring goes dark and cools, and the cycle starts again.
+#
+# A ring stands beside its guide, so its line is a dip. Its mode obeys the same equation, and the
+# output is the input less what the ring gives back. We fit nothing. But the claim is a narrow one:
+# we compare with that paper's third figure, which is *simulated*, and not with a measurement. We also have its
+# parameters and its figures only at second hand, from the source that `silicon_ring.toml` names.
+
+# %%
+ring = cmttools.read_mode(project.DATA / "rings" / "silicon_ring.toml").cavity()
+power_mW, drive_nm, time_ns = 0.6, 1552.832, np.linspace(0, 600, 12_001)
+# A cold ring would rest on the dark branch, so it starts 0.7 K warm.
+run = cmtlib.simulate(
+    ring,
+    wavelength_nm=drive_nm,
+    time_ps=1e3 * time_ns,
+    left=power_mW**0.5,
+    start_slow=[0, 0.7],
+    rtol=1e-6,
+)
+late = time_ns > 350
+density, warming = 1e18 * run.slow[late, 0], run.slow[late, 1]
+crests = time_ns[late][find_peaks(warming, prominence=0.5)[0]]
+
+figure, (detector, inside) = style.panels("ab", 2.5)
+detector.plot(time_ns[late], run.output[late] / power_mW, linewidth=1)
+detector.set(xlabel="time (ns)", ylabel="transmission", ylim=(0, 1.05))
+inside.plot(time_ns[late], warming, color=style.RED, linewidth=1, label="temperature rise (K)")
+inside.plot(time_ns[late], density / 1e17, linewidth=1, label="carriers ($10^{17}$ cm$^{-3}$)")
+inside.set(xlabel="time (ns)", ylabel="inside the ring", ylim=(0, 2.7))
+inside.legend(loc="upper center", ncols=2, handlelength=1, columnspacing=0.8)
+section.figure(
+    figure,
+    "S19",
+    "ring",
+    f"The silicon ring under a steady {power_mW:g} mW at {drive_nm} nm. (a) What passes along the "
+    "guide. (b) Its heat and its carriers.",
+)
+ours = np.diff(crests).mean(), warming.min(), warming.max(), density.max() / 1e17
+theirs = 77.8, 1.16, 2.04, 1.30
+section.table(
+    [
+        [
+            "",
+            "Period (ns)",
+            "Least rise (K)",
+            "Greatest rise (K)",
+            "Most carriers ($10^{17}$ cm⁻³)",
+        ],
+        ["Their figure", *(f"{each:#.3g}" for each in theirs)],
+        ["Ours", *(f"{each:#.3g}" for each in ours)],
+    ]
+)
+section.close(
+    "Eqs. (S13) and (S14) give all four of their figures", np.divide(ours, theirs), 1, 0.02
 )
 
 # %% [markdown]

@@ -26,7 +26,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # ## A pillar
 #
 # Take a rod of index 3.5 in air, a quarter of a wavelength in radius. Two Bragg mirrors of $N$
-# pairs enclose a Kerr section [[Fig. S18](#fig-s18)(a)]. In the rod's TE₀₁ mode the field
+# pairs enclose a Kerr section [[Fig. S20](#fig-s20)(a)]. In the rod's TE₀₁ mode the field
 # circles the axis, and is tangential to every interface. So Maxwell's equations reduce, with no
 # approximation, to
 #
@@ -146,7 +146,7 @@ trend.set_xlim(100, None)
 trend.legend(loc="lower left")
 section.figure(
     figure,
-    "S18",
+    "S20",
     "pillar",
     f"(a) A pillar with $N$ = {pairs}, cut along its axis, and the field of its mode. Boxes mark "
     "the sections of low index. The colour scale is logarithmic, to show the radiation, which "

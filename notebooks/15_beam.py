@@ -19,7 +19,8 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 #
 # The paper's examples are plane films under a plane wave, but a laboratory has only beams. It is
 # tempting to say that a wide beam switches when the intensity on its axis reaches the plane wave's
-# threshold. That is nearly right on the way up. It is wrong on the way down, and for $n_2>0$ it
+# threshold. That is nearly right on the way up, if the laser is a few half-widths off the line.
+# It is wrong on the way down, and for $n_2>0$ it
 # promises a bright state that does not exist. One more integral over the mode shows why.
 #
 # ## The diffraction length
@@ -37,7 +38,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # $$
 #
 # The *diffraction length* $\ell_\mathrm{d}$ is how far light spreads sideways while the cavity
-# holds it. A round beam is half s and half p, and in the middle of a stop band the two move alike.
+# holds it. A round, linearly polarised beam is half s and half p, and in the middle of a stop band the two move alike.
 # Summed over the tilted waves, $k_\perp^2$ becomes $-\nabla_\perp^2$, and
 # [Eq. (67)](04_kerr.ipynb#eq-67) gains one term:
 #
@@ -103,7 +104,7 @@ section.record({"beam.diffraction_length_um": length}, digits=5)
 # reason is self-focusing: a brighter spot has a higher index, which draws more light into it. For
 # $n_2<0$ the bracket has the other sign, a tilt only makes it larger, and the bright state holds.
 #
-# [Fig. S19](#fig-s19)(a) tests this without coupled mode theory. We give the two sidebands of
+# [Fig. S21](#fig-s21)(a) tests this without coupled mode theory. We give the two sidebands of
 # [Section B4](12_poles.ipynb) a tilt, and solve Maxwell's equations for their exponent.
 
 # %%
@@ -208,9 +209,12 @@ drives = {sign: 1 - sign * detuning * gamma for sign in (1, -1)}
 gaps = []
 for sign, color in ((1, style.RED), (-1, style.BLUE)):
     beam, omega = cmtlib.stack_beam(with_sign(sign), line, waist * length), drives[sign]
+    beam = replace(beam, fewest_rings=150) if sign > 0 else beam
     loop = trace(beam, omega, beam.top(omega))
     name = f"$n_2{'>' if sign > 0 else '<'}0$"
-    plots.draw_hysteresis(loop_axes, loop, unit=1e3, color=color, label=name, arrows=False)
+    # For n₂ > 0 the unstable states would hide the rest, so only the dark branch is drawn.
+    shown = replace(loop, segments=loop.segments[:1]) if sign > 0 else loop
+    plots.draw_hysteresis(loop_axes, shown, unit=1e3, color=color, label=name, arrows=False)
     levels = [*loop.fold_levels[: 1 + (sign < 0)], loop.levels[0][-1] / 4]
     levels += [0.8 * beam.top(omega)] * (sign < 0)
     exact = np.array([wave_equation(with_sign(sign), beam, omega, each) for each in levels]).T
@@ -237,12 +241,13 @@ spot.set(xlabel="$r$ (µm)", ylabel="intensity / $I_0$", ylim=(0, None))
 style.caption(spot, "$n_2<0$")
 section.figure(
     figure,
-    "S19",
+    "S21",
     "beam",
     f"The cavity of Fig. 3(a), {detuning:g} half-widths off its line. (a) Ripples on two bright "
     "states of a plane wave: Eq. (S22), and Maxwell's equations as circles. (b) The whole power "
     f"of a beam with $r_0$ = {waist:g}$\\,\\ell_\\mathrm{{d}}$ = {beam.waist_um:.0f} µm: Eq. (S21), "
-    "and the scalar wave equation as circles. Dashes mark saddles, and dots other unstable states. "
+    "and the scalar wave equation as circles. Dashes mark saddles. For $n_2>0$ the curve is drawn "
+    "up to its threshold. "
     "(c) The transmitted spot, just before and just after it switches up.",
 )
 section.close("Eq. (S21) gives the powers of the scalar wave equation", gaps, 1, 0.015)
@@ -253,9 +258,10 @@ section.holds(
 
 # %% [markdown]
 # With $n_2<0$ the middle of the spot switches first. The bright region then spreads, until its edge
-# reaches a radius where the beam is too weak to push it on [[Fig. S19](#fig-s19)(c)]. On the way
+# reaches a radius where the beam is too weak to push it on [[Fig. S21](#fig-s21)(c)]. On the way
 # down that edge moves inwards again, and the spot goes dark well before its axis has fallen to the
-# plane wave's threshold. So the loop is narrower than a plane wave's.
+# plane wave's threshold. So the loop is narrower than a plane wave's. Further from the line it narrows
+# from above as well, because rings then grow on the *dark* state, as soon as $w>1$.
 #
 # With $n_2>0$ the beam has a threshold, and nowhere to land. The only bright states are narrow spots
 # that focus themselves, and they are unstable. In a real sample something that we have left out
@@ -264,7 +270,7 @@ section.holds(
 # ## How tightly to focus
 #
 # A narrower beam needs less power for the same intensity, but below a few $\ell_\mathrm{d}$ its
-# tilted waves miss the line. [Fig. S20](#fig-s20) shows the two effects against each other.
+# tilted waves miss the line. [Fig. S22](#fig-s22) shows the two effects against each other.
 
 # %%
 figure, (on_axis, power) = style.panels("ab", 2.6)
@@ -275,7 +281,7 @@ waists = {
 }
 folds = {}
 for sign, color in ((1, style.RED), (-1, style.BLUE)):
-    beam = cmtlib.stack_beam(with_sign(sign), line, length)
+    beam = replace(cmtlib.stack_beam(with_sign(sign), line, length), fewest_rings=40)
     found = {
         each: replace(beam, waist_um=each * length).switching_powers(drives[sign])
         for each in waists[sign]
@@ -300,7 +306,7 @@ for ax in (on_axis, power):
     ax.set_xlabel("$r_0/\\ell_\\mathrm{d}$")
 section.figure(
     figure,
-    "S20",
+    "S22",
     "waists",
     "Thresholds against the waist, by Eq. (S21). (a) The intensity on the axis. The thin lines are "
     "the two thresholds of a plane wave. With $n_2<0$ a narrow beam has no loop. (b) The power.",
@@ -308,7 +314,8 @@ section.figure(
 sizes, powers = folds[1, "up"]
 least = powers.min() / (10 * I0 * length**2)  # 1 MW/cm² over 1 µm² is 10 mW
 section.say(
-    f"The least power that switches this cavity is {least:.0f}$\\,I_0\\ell_\\mathrm{{d}}^2$ = "
+    f"With $n_2>0$, {detuning:g} half-widths off the line, the least power that switches this cavity "
+    f"is {least:.0f}$\\,I_0\\ell_\\mathrm{{d}}^2$ = "
     f"{powers.min():.0f} mW, at $r_0$ = {sizes[powers.argmin()]:.1f}$\\,\\ell_\\mathrm{{d}}$."
 )
 section.record({"beam.least_power_mW": powers.min()}, digits=4)

@@ -19,7 +19,16 @@ ROOMS = [
     *(f"cmtlib.{name}" for name in ("validate", "units", "theory", "films", "grids", "article")),
     *(
         f"cmttools.{name}"
-        for name in ("modes", "files", "analysis", "report", "publish", "explorers", "cli")
+        for name in (
+            "modes",
+            "files",
+            "analysis",
+            "fitting",
+            "report",
+            "publish",
+            "explorers",
+            "cli",
+        )
     ),
 ]
 

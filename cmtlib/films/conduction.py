@@ -12,10 +12,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..validate import Real
-from .linear import outgoing_solution
+from .linear import brightest_layer
 from .stack import Heating, Stack
 
-THICKEST_SPACER_NM = 1e4  # no layer counts for more in the search for the light; it is a substrate
 KELVIN = 1e4  # the rise from 1 MW/cm² across 1 µm of a solid that conducts 1 W/m/K
 _QW = np.geomspace(1e-6, 20, 400)  # wavenumbers, times the waist, that a Gaussian beam holds
 
@@ -54,14 +53,7 @@ def _source(stack: Stack, omega: float) -> tuple[Stack, int]:
     """Return the stack with its substrate on the right, and the layer with the most light."""
     if stack.substrate == "left":
         stack = stack.reversed()
-    thickness = np.diff(stack.edges_nm)
-    middle = stack.edges_nm[1:] - thickness / 2
-    light = np.log(thickness.clip(1e-30, THICKEST_SPACER_NM))
-    # On a line, the waves that leave to either side both have the shape of its mode.
-    for side, x_nm in ((stack, middle), (stack.reversed(), stack.thickness_nm - middle)):
-        E, H, growth = outgoing_solution(side, omega, x_nm)
-        light += np.log(np.hypot(abs(stack.indices(omega) * E), abs(H))) + growth
-    return stack, int(light.round(6).argmax())
+    return stack, brightest_layer(stack, omega)
 
 
 def _conductance(stack: Stack, source: int, q: Real, rate: float) -> Real:

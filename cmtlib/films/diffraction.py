@@ -55,13 +55,14 @@ def diffraction_length_um(stack: Stack, resonance: Resonance) -> float:
     return float(np.sqrt(rise / resonance.gamma))
 
 
-def stack_beam(stack: Stack, resonance: Resonance, waist_um: float) -> Beam:
+def stack_beam(stack: Stack, resonance: Resonance, waist_um: float, reach_mW: float = 0.0) -> Beam:
     """Return the model of one line of a stack under a Gaussian beam, with powers in mW.
 
     Args:
         stack: The stack, at normal incidence. Any heating must have the same waist.
         resonance: One of its resonances.
         waist_um: The beam's 1/e² radius.
+        reach_mW: The highest power that will be asked of it, if that is past its loop.
     """
     cavity = open_cavity(stack, resonance)
     if stack.angle_deg:
@@ -69,7 +70,7 @@ def stack_beam(stack: Stack, resonance: Resonance, waist_um: float) -> Beam:
     if stack.heating and stack.heating.waist_um != waist_um:
         raise ValueError(f"waist_um is {waist_um}, but the heating has {stack.heating.waist_um:g}")
     length = diffraction_length_um(stack, resonance)
-    return Beam(cavity, waist_um, length, heat_spread(stack, resonance.pole.real))
+    return Beam(cavity, waist_um, length, heat_spread(stack, resonance.pole.real), reach_mW)
 
 
 def heat_spread(stack: Stack, omega: float) -> Callable[[Real], Real] | None:

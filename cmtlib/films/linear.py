@@ -6,7 +6,7 @@ matrices. Growth is split off into a logarithm, so opaque layers and deep gaps c
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -15,11 +15,12 @@ from numpy.typing import ArrayLike
 
 from ..theory.model import OPAQUE
 from ..units import frequencies, frequency
-from ..validate import Complex, Real, finite, instance
-from .stack import Stack
+from ..validate import Complex, Real, finite, instance, number, positive
+from .stack import Stack, Wave
 
 BLOCK = 5000  # frequencies handled at once: the working set stays in the processor's cache
 GRAZING = 1e-6  # the cosine of the angle at which no more light enters
+THICKEST_SPACER_NM = 1e4  # no layer counts for more in a search for the light; it is a substrate
 RESCALE = 32  # layers after which the fields' growth is moved into the logarithm
 
 
@@ -30,13 +31,13 @@ class Spectrum:
     Attributes:
         r: The reflected field over the incident one. At an angle, these are the components along
             the films, so that s and p agree at 0°.
-        t: The same for the transmitted field.
+        t: The same for the transmitted field. Both are None if fringes were averaged.
         R: The reflected fraction of the power.
         T: The fraction that enters the last half-space.
     """
 
-    r: Complex
-    t: Complex
+    r: Any
+    t: Any
     R: Real
     T: Real
 
@@ -47,7 +48,11 @@ class Spectrum:
 
 
 def spectrum(
-    stack: Stack, omega: ArrayLike | None = None, *, wavelength_nm: ArrayLike | None = None
+    stack: Stack,
+    omega: ArrayLike | None = None,
+    *,
+    wavelength_nm: ArrayLike | None = None,
+    incoherent_from_nm: float | None = None,
 ) -> Spectrum:
     """Return the reflection and transmission of a stack, in the shape of the frequencies.
 
@@ -55,6 +60,8 @@ def spectrum(
         stack: The stack, at its own angle and polarisation.
         omega: Frequencies, in units of 2πc / ``stack.reference_nm``.
         wavelength_nm: Vacuum wavelengths, in place of `omega`.
+        incoherent_from_nm: In layers at least this thick, such as a plate of glass, the fringes
+            are averaged, as they are by a spectrometer that cannot resolve them.
 
     >>> from cmtlib import Layer
     >>> round(float(spectrum(Stack([Layer(500, 1.46)]), wavelength_nm=600).T), 6)
@@ -63,6 +70,49 @@ def spectrum(
     instance("stack", stack, Stack)
     omega = frequencies(stack, omega, wavelength_nm)
     entrance(stack, omega)
+    if incoherent_from_nm is not None:
+        least = number("incoherent_from_nm", incoherent_from_nm, positive)
+        plates = [i for i, layer in enumerate(stack.layers) if layer.thickness_nm >= least]
+        if plates:
+            return _incoherent(stack, omega, plates)
+    return _coherent(stack, omega)
+
+
+@dataclass(frozen=True)
+class _Part(Stack):
+    """Some of the layers of a stack, lit along the same ray as the whole."""
+
+    whole: Stack = field(kw_only=True)
+
+    def wave(self, index: Any, omega: Any) -> Wave:
+        return self.whole.wave(index, omega)
+
+
+def _incoherent(stack: Stack, omega: Real, plates: list[int]) -> Spectrum:
+    """Add the powers of the passes through each plate, from the last plate to the first."""
+    media = [stack.left, *(stack.layers[i].index for i in plates), stack.right]
+    cuts = [-1, *plates, len(stack.layers)]
+
+    def films(k: int, way: int) -> Spectrum:
+        layers, ends = stack.layers[cuts[k] + 1 : cuts[k + 1]], media[k : k + 2]
+        left, right = ends[::way]
+        part = _Part(layers[::way], left, right, stack.reference_nm, whole=stack)
+        return _coherent(part, omega)
+
+    with np.errstate(all="ignore"):  # in a plate where the wave is evanescent, nothing passes
+        behind = films(len(plates), 1)
+        R, T = behind.R, behind.T
+        for k, i in reversed(list(enumerate(plates))):
+            q = stack.wave(stack.index(media[k + 1], omega), omega).q
+            one_pass = np.exp(-2 * q.imag * stack.wavenumber(omega) * stack.layers[i].thickness_nm)
+            onward, back = films(k, 1), films(k, -1)
+            arriving = onward.T * one_pass / (1 - back.R * R * one_pass**2)
+            T = np.where(one_pass > OPAQUE, arriving * T, 0)
+            R = onward.R + np.where(one_pass > OPAQUE, arriving * R * one_pass * back.T, 0)
+    return Spectrum(None, None, R[()], T[()])
+
+
+def _coherent(stack: Stack, omega: Real) -> Spectrum:
     r, t = np.empty((2, omega.size), complex)
     for start in range(0, omega.size, BLOCK):
         block = slice(start, start + BLOCK)
@@ -101,6 +151,18 @@ def fields(
     scale = np.exp(growth[:-1] - growth[-1]) / (incident * np.sqrt(entrance(stack, omega)[0]))
     E, H = ((each[:-1] * scale).reshape(x_nm.shape)[()] for each in (E, H))
     return (E, H, normal_field(stack, omega, x_nm, H)) if normal else (E, H)
+
+
+def brightest_layer(stack: Stack, omega: float) -> int:
+    """Return the position of the layer that stores the most light, on a line near `omega`."""
+    thickness = np.diff(stack.edges_nm)
+    middle = stack.edges_nm[1:] - thickness / 2
+    light = np.log(thickness.clip(1e-30, THICKEST_SPACER_NM))
+    # On a line, the waves that leave to either side both have the shape of its mode.
+    for side, x_nm in ((stack, middle), (stack.reversed(), stack.thickness_nm - middle)):
+        E, H, growth = outgoing_solution(side, omega, x_nm)
+        light += np.log(np.hypot(abs(stack.indices(omega) * E), abs(H))) + growth
+    return int(light.round(6).argmax())
 
 
 def normal_field(stack: Stack, omega: complex, x_nm: Real, H: Complex) -> Complex:

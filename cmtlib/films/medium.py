@@ -109,7 +109,7 @@ def response(grid: Mesh, omega: float) -> Response:
     has_extra = any(each.extra_index for each in stack.layers)
     constants = {
         name: np.array([getattr(each, name) for each in stack.layers])[grid.layer]
-        for name in CONSTANTS
+        for name in (*CONSTANTS, "absorption_makes_carriers")
     }
     matter = Matter(
         stack.reference_nm / omega,

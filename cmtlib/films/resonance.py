@@ -103,10 +103,15 @@ def find_poles(stack: Stack, low: float, high: float) -> Complex:
 def follow_pole(stack: Stack, guess: complex, reach: float) -> complex | None:
     """Return the pole that Newton's method finds from `guess`, within `reach` of it."""
     low, high = stack.window(guess.real, guess.real - reach, guess.real + reach)
-    stack, transit = _searchable(stack, low, high)
-    seed = np.array([complex(np.clip(guess.real, low, high), guess.imag)])
-    poles = _newton(stack, seed, np.empty(0, complex), low, high, transit)
+    poles = follow_poles(stack, np.array([guess], complex), low, high)
     return complex(poles[0]) if poles.size else None
+
+
+def follow_poles(stack: Stack, guesses: Complex, low: float, high: float) -> Complex:
+    """Return the poles between two frequencies to which Newton's method leads from `guesses`."""
+    stack, transit = _searchable(stack, low, high)
+    seeds = guesses.real.clip(low, high) + 1j * guesses.imag
+    return _distinct(_newton(stack, seeds, np.empty(0, complex), low, high, transit))
 
 
 @dataclass(frozen=True)

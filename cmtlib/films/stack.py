@@ -14,6 +14,7 @@ from ..validate import (
     Complex,
     Default,
     Real,
+    boolean,
     finite,
     instance,
     nonnegative,
@@ -57,6 +58,7 @@ class Layer:
             saturable absorber's, as a function of an array of intensities. It is zero in the dark.
         conductivity_W_per_mK: The thermal conductivity. If the layers have one, heat flows through
             them, and otherwise in the substrate alone.
+        absorption_makes_carriers: False if the linear absorption only heats, as below the band gap.
 
     >>> Layer(thickness_nm=332.0, index=1.6 + 2e-5j, n2_cm2_per_MW=1e-5, name="polymer").name
     'polymer'
@@ -73,6 +75,7 @@ class Layer:
     dn_dT_per_K: float = 0.0
     extra_index: Callable[[Real], Complex] | None = field(default=None, repr=False)
     conductivity_W_per_mK: float = 0.0
+    absorption_makes_carriers: bool = True
 
     def __post_init__(self) -> None:
         if isinstance(self.n2_cm2_per_MW, complex):
@@ -87,6 +90,9 @@ class Layer:
         numbers(self, **signs, n2_cm2_per_MW=finite, dn_dN_cm3=finite, dn_dT_per_K=finite)
         object.__setattr__(self, "index", _medium("index", self.index))
         instance("name", self.name, str)
+        if self.absorption_makes_carriers is not True:
+            frees = boolean("absorption_makes_carriers", self.absorption_makes_carriers)
+            object.__setattr__(self, "absorption_makes_carriers", frees)
         if self.thickness_nm > MAX_THICKNESS_NM:
             raise ValueError(
                 f"thickness_nm must be at most {MAX_THICKNESS_NM:g} (1 cm), "
@@ -207,8 +213,8 @@ class Stack:
         for i, layer in enumerate(self.layers if self.films_conduct else (), start=1):
             if layer.thickness_nm > THINNEST_NM and not layer.conductivity_W_per_mK:
                 raise ValueError(
-                    f"layer {i} ({layer.name!r}) has no conductivity_W_per_mK, but others do; "
-                    "heat must cross every layer, so give it for all or for none"
+                    f"layer {i} ({layer.name!r}) has no conductivity_W_per_mK above 0, but others "
+                    "do; heat must cross every layer, so give it for all or for none"
                 )
 
     @classmethod

@@ -19,21 +19,35 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline
 
 from ..units import MILLIWATTS, frequencies, frequency
-from ..validate import Complex, Real, common_shape, finite, instance, nonnegative, numbers, positive
+from ..validate import (
+    Complex,
+    Real,
+    common_shape,
+    finite,
+    instance,
+    nonnegative,
+    number,
+    numbers,
+    positive,
+    whole,
+)
 from .arclength import Node, steady_curve
 from .equations import Equations
 from .model import CompleteModel, States, within_range
 from .open_mode import OpenCavity
 from .rings import Rings
-from .steady import sample_curve
+from .steady import sample_curve, top_level
 
 RIM_WAISTS, LIT_WAISTS = 2.5, 1.5  # the least radius of the grid, and that of the brightest spot
 RIM_RED, RIM_BLUE = 11, 26  # diffraction lengths beyond that; to the blue, light travels outwards
 STEEPEST = 5.0  # the largest ℓ²q² on the grid, over the detuning plus one
 RINGS_IN_A_WAIST, FEWEST_IN_A_WAIST = 3, 1.2
-FEWEST_RINGS, MOST_RINGS = 90, 200
+CHEAP_RINGS, MOST_RINGS = 150, 200
+SPARE = 1.2  # times the rings that are needed, while they are cheap
 WIDEST = 200  # diffraction lengths, for a waist
-UNRESOLVED = 0.01  # of the field's peak: what the last fifth of the waves may add anywhere
+# Of the field's peak: what the last fifth of the waves may add anywhere. A spot that focuses
+# itself, on the red side, is the more delicate: too coarse a grid makes it stable.
+UNRESOLVED_RED, UNRESOLVED_BLUE = 0.002, 0.01
 PAST = 1.15  # times the highest turning point: where the curve ends
 MOST_FOLDS = 8  # a curve with more snakes through patterns of rings
 MOST_NODES, EFFORT = 300, 3.5e7  # the second limits the nodes times the square of the unknowns
@@ -49,9 +63,10 @@ class _Curve(NamedTuple):
 class Beam(CompleteModel):
     """One line of a plane cavity, under a Gaussian beam. `stack_beam` makes one.
 
-    Its input, output and reflection are the powers of the whole beam, in mW. Its curve ends past
-    the last turning point, or where the spot has shrunk below what the grid resolves. Stability
-    is judged against round disturbances; `ripples` tests the others.
+    Its input, output and reflection are the powers of the whole beam, in mW. Its curve ends just
+    past the last turning point, unless `reach_mW` asks for more, or where the spot has shrunk below
+    what the grid resolves. Stability is judged against round disturbances. Each new frequency takes
+    up to a few seconds, so a sweep is slow.
 
     Args:
         cavity: The line, as a plane wave sees it.
@@ -61,6 +76,7 @@ class Beam(CompleteModel):
             that `cavity` has. By default heat stays where it is made.
         reach_mW: The curve goes at least so far.
         scale: A factor on every power.
+        fewest_rings: Of the grid, up to 200. More let the curve follow a narrower spot.
     """
 
     cavity: OpenCavity
@@ -69,6 +85,7 @@ class Beam(CompleteModel):
     heat_spread: Callable[[Real], Real] | None = field(default=None, repr=False)
     reach_mW: float = 0.0
     scale: float = 1.0
+    fewest_rings: int = 90
 
     moves = True
 
@@ -76,6 +93,7 @@ class Beam(CompleteModel):
         instance("cavity", self.cavity, OpenCavity)
         lengths = dict.fromkeys(["waist_um", "diffraction_length_um", "scale"], positive)
         numbers(self, **lengths, reach_mW=nonnegative)
+        whole("fewest_rings", self.fewest_rings, 10, MOST_RINGS)
 
     @property
     def omega0(self) -> float:
@@ -104,7 +122,8 @@ class Beam(CompleteModel):
                 f"a waist of {self.waist_um / length:.3g} diffraction lengths is too "
                 f"{'wide' if too_wide else 'narrow'} to resolve"
             )
-        return _rings(rim, int(np.clip(needed, FEWEST_RINGS, MOST_RINGS)))
+        count = max(needed, min(SPARE * needed, CHEAP_RINGS), self.fewest_rings)
+        return _rings(rim, int(min(count, MOST_RINGS)))
 
     def equations(self, omega: float, two_mode: bool = False) -> Equations:
         """Return the equations of motion. An amplitude's square is the power on its ring."""
@@ -152,13 +171,26 @@ class Beam(CompleteModel):
     def profile(
         self,
         omega: float | None = None,
-        level: float = 0.0,
+        level: float | None = None,
         r_um: ArrayLike = 0.0,
         *,
         wavelength_nm: float | None = None,
+        input_mW: float | None = None,
     ) -> tuple[Real, Real, Real]:
-        """Return the incident, transmitted and reflected intensity (MW/cm²) at some radii."""
+        """Return the incident, transmitted and reflected intensity (MW/cm²) at some radii.
+
+        The state is given by its `level` along the curve, or is the brightest one at `input_mW`.
+        """
         omega, r_um = frequency(self, omega, wavelength_nm), abs(finite("r_um", r_um))
+        if (level is None) == (input_mW is None):
+            raise ValueError("give either level or input_mW")
+        if level is None:
+            beam = replace(
+                self, reach_mW=max(self.reach_mW, number("input_mW", input_mW, positive))
+            )
+            return beam.profile(omega, top_level(beam, omega, None, input_mW), r_um)
+        if number("level", level, nonnegative) > self.top(omega):
+            raise ValueError(f"the curve ends at the level {self.top(omega):g}, below {level:g}")
         rings, mode, y = self.rings(omega), self.cavity.element(), self.state(omega, level)
         fields = np.array([y[-2] * _shape(self, rings), y[:-2]]) @ rings.transform
         u, A = fields @ rings.waves(r_um.ravel()) * (r_um.ravel() < rings.rim)
@@ -239,6 +271,7 @@ def _curve(beam: Beam, omega: float) -> _Curve:
     weights = np.append(equations.pack(weights * (1 + 1j), slow), 0)
     waves = rings.waves(rings.r)
     fine = slice(-rings.count // 5, None)
+    unresolved = UNRESOLVED_BLUE if omega > cavity.omega0 else UNRESOLVED_RED
     nodes: list[Node] = []
     highest, folds, is_whole = 0.0, 0, False
     most = min(MOST_NODES, int(EFFORT / weights.size**2))
@@ -247,7 +280,7 @@ def _curve(beam: Beam, omega: float) -> _Curve:
         A, power = abs(sizes @ waves), node.point[-1] ** 2
         if nodes[1:]:
             folds += node.tangent[-1] * nodes[-1].tangent[-1] < 0
-            if folds > MOST_FOLDS or abs(sizes[fine] @ waves[fine]).max() > UNRESOLVED * A.max():
+            if folds > MOST_FOLDS or abs(sizes[fine] @ waves[fine]).max() > unresolved * A.max():
                 break
         nodes.append(node)
         if node.tangent[-1] < 0:

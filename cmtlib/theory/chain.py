@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..units import frequencies
-from ..validate import Complex, common_shape, finite, nonnegative, sequence, shown
+from ..validate import Complex, Real, common_shape, finite, nonnegative, sequence, shown
+from .arclength import SmallCurve
 from .equations import Equations
 from .model import CompleteModel, States, within_range
 from .network import Joined, Resonator, join
@@ -50,7 +51,9 @@ class SingleCavity(CompleteModel):
 class Chain(CompleteModel):
     """Cavities in the order that light meets them.
 
-    The level is what the last mode sends on, or its ∣A∣² if it sends nothing.
+    The level is what the last mode sends on, or its ∣A∣² if it sends nothing. But light can pass
+    a cavity that stands beside the guide. Unless that is the last, the curve is followed from the
+    dark, and the level is the square of its length. States that are not joined to it are missed.
 
     Args:
         cavities: Each a `Cavity` or an `OpenCavity`, all with the same unit of frequency.
@@ -129,16 +132,31 @@ class Chain(CompleteModel):
         omega, level = frequencies(self, omega), nonnegative("level", level)
         common_shape(omega=omega, output=level)
         *others, last = self._elements
+        if any(mode.direct[1, 0] for mode in others):
+            return self._followed(*np.broadcast_arrays(omega, level))
         amplitudes = [np.sqrt(level) / (last.emission[1, 0] or 1)]
         forward, backward = _entrance(last, omega, amplitudes[0], np.zeros(()))
         output = last.emission[1, 0] * amplitudes[0] + last.direct[1, 0] * forward
         for mode, link in zip(others[::-1], self.links[::-1], strict=True):
-            if mode.direct[1, 0] or not mode.emission[1, 0]:
+            if not mode.emission[1, 0]:
                 raise ValueError("light must reach each cavity through the mode of the one before")
             forward, backward = forward * np.exp(-1j * link), backward * np.exp(1j * link)
             amplitudes.insert(0, (forward - mode.direct[1, 1] * backward) / mode.emission[1, 0])
             forward, backward = _entrance(mode, omega, amplitudes[0], backward)
         return [forward, output, backward, *amplitudes]
+
+    def _followed(self, omega: Real, level: Real) -> list[Complex]:
+        waves = np.empty((*level.shape, 3 + len(self.cavities)), complex)
+        for drive in np.unique(omega).tolist():
+            y = _curve(self, drive).at(level[omega == drive])
+            reflected, output = self.equations(drive).emission @ y.T
+            waves[omega == drive] = np.c_[y[:, -2], output, reflected, y[:, :-2]]
+        return list(np.moveaxis(waves, -1, 0))
+
+
+@lru_cache(1024)
+def _curve(chain: Chain, omega: float) -> SmallCurve:
+    return SmallCurve(chain.equations(omega))
 
 
 def _entrance(

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..units import JOULES_PER_EV, PHOTON_EV_NM
-from ..validate import Complex, Real
+from ..validate import Complex, Mask, Real
 from .response import Response, Term
 
 CARRIER_UNIT_CM3 = 1e18  # the unit of a density of carriers, as a slow variable
@@ -45,6 +45,7 @@ class Matter:
     sigma_cm2: float | Real = 0.0
     dn_dT_per_K: float | Real = 0.0
     extra_index: Term | None = None
+    absorption_makes_carriers: bool | Mask = True
 
     def response(self, pools: Sequence[Pool] = (), time_unit_ps: float = 1.0) -> Response:
         """Return the law of this matter, with a slow variable for each pool."""
@@ -73,12 +74,13 @@ class Matter:
         lifetime = np.array([1e3 * pool.lifetime_ns / time_unit_ps for pool in pools])
         source = wavenumber * np.transpose(yields) / lifetime
         heat = np.array([pool.name == "heat" for pool in pools])
+        frees = np.reshape(self.absorption_makes_carriers, (-1, 1))
         return Response(
             kerr,
             tuple(pool.name for pool in pools),
             lifetime,
             pull=np.array(pulls, complex),
-            one_photon=source * (self.index**2).imag[:, None],
+            one_photon=source * (self.index**2).imag[:, None] * (heat | frees),
             two_photon=source * kerr.imag[:, None] * np.where(heat, 1, 0.5),  # two make one pair
             reabsorbed=source * heat,
             extra=extra,

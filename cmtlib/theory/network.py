@@ -57,6 +57,26 @@ def between_mirrors(
     )
 
 
+def beside_a_guide(
+    omega0: float, gamma: float, left: float, right: float, travels: bool, response: Response
+) -> Resonator:
+    """Return one mode that light passes by, unless it is on the line.
+
+    A standing wave takes light from both directions, and gives it to both. One that `travels`, as
+    in a ring, meets the forward light alone.
+    """
+    return Resonator(
+        omega0,
+        gamma,
+        inertia=np.ones(1),
+        pickup=np.array([[left, 0 if travels else right]]),
+        emission=-np.array([[0], [left]] if travels else [[left], [right]]),
+        direct=np.array([[0, 1], [1, 0]]),
+        profile=np.ones((1, 1)),
+        response=response,
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Joined:
     """Resonators in a row, at any drive. For amplitudes z and inputs w = (u₊, v₊)::

@@ -7,13 +7,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..units import frequency
-from ..validate import Complex, Real, finite, instance, nonnegative, numbers, positive, sequence
+from ..validate import (
+    Complex,
+    Real,
+    choice,
+    finite,
+    instance,
+    nonnegative,
+    numbers,
+    positive,
+    sequence,
+)
 from .cavity import Cavity
 from .chain import SingleCavity
-from .network import Resonator, between_mirrors
+from .network import Resonator, beside_a_guide, between_mirrors
 from .response import Response, Slow, Term
 from .steady import sample_curve
 
+COUPLINGS = "on-channel", "side", "ring"
 ABSURD = 1e4  # times the energy that moves the line as far the other way
 SPENT = 0.999  # of its greatest size: an effect that saturates has then done all that it can
 
@@ -41,6 +52,9 @@ class OpenCavity(SingleCavity):
         phase_right: The same at the right port.
         reference_nm: The wavelength at which `omega` is 1, if nm and ps are to be used.
         extra_shift: Any further shift, plus i times any further decay rate, as a function of W.
+        coupling: "on-channel", if the cavity blocks the guide; "side", for a standing wave beside
+            it; or "ring", for a travelling one, whose `gamma_right` is its drop port. The output
+            is always what goes on along the guide.
     """
 
     omega0: float
@@ -54,11 +68,13 @@ class OpenCavity(SingleCavity):
     phase_right: float = 0.0
     reference_nm: float | None = field(default=None, compare=False)
     extra_shift: Term | None = field(default=None, repr=False)
+    coupling: str = COUPLINGS[0]
 
     def __post_init__(self) -> None:
         rates = dict.fromkeys(["gamma_left", "gamma_right", "gamma_absorption"], nonnegative)
         others = ["shift_per_energy", "loss_per_energy", "phase_left", "phase_right"]
         numbers(self, omega0=positive, **rates, **dict.fromkeys(others, finite))
+        object.__setattr__(self, "coupling", choice("coupling", self.coupling, COUPLINGS))
         positive("the sum of the decay rates", self.gamma)
         if self.reference_nm is not None:
             numbers(self, reference_nm=positive)
@@ -82,6 +98,12 @@ class OpenCavity(SingleCavity):
     def peak_transmission(self) -> float:
         """4 γ_left γ_right / γ²."""
         return 4 * self.gamma_left * self.gamma_right / self.gamma**2
+
+    @property
+    def line_transmission(self) -> float:
+        """The share of weak light that goes on along the guide, on the line."""
+        mode = self.element()
+        return float(abs(mode.direct[1, 0] + mode.emission[1, 0] * mode.pickup[0, 0]) ** 2)
 
     @property
     def I0(self) -> float:
@@ -113,6 +135,8 @@ class OpenCavity(SingleCavity):
 
     def reversed(self) -> "OpenCavity":
         """Return the cavity as seen from the other side."""
+        if self.coupling == "ring":  # the light then finds the twin of this mode
+            return self
         swapped = replace(self, gamma_left=self.gamma_right, gamma_right=self.gamma_left)
         return replace(swapped, phase_left=self.phase_right, phase_right=self.phase_left)
 
@@ -124,6 +148,9 @@ class OpenCavity(SingleCavity):
         r, t = np.exp(1j * (self.phase_left + np.array([self.phase_left, self.phase_right])))
         scale = np.array([1 / self.gamma])  # |A|² is γW, and the shift is in units of γ
         medium = Response.at_one_point(*self.response.on_mode(scale, scale))
+        if self.coupling != "on-channel":
+            travels = self.coupling == "ring"
+            return beside_a_guide(self.omega0, self.gamma, left, right, travels, medium)
         return between_mirrors(self.omega0, self.gamma, left, right, r, t, medium)
 
     def shift(self, energy: ArrayLike) -> Complex:
@@ -154,7 +181,8 @@ class OpenCavity(SingleCavity):
 
     def level(self, energy: float) -> float:
         """Return the level of the state that stores the energy W."""
-        return energy * (2 * self.gamma_right or self.gamma)
+        onward = self.gamma_left if self.coupling == "ring" else self.gamma_right
+        return energy * (2 * onward or self.gamma)
 
     def switching_intensities(
         self, omega: float | None = None, *, wavelength_nm: float | None = None

@@ -11,11 +11,12 @@ from .attractor import Attractor
 from .loops import Hysteresis, trace
 from .model import SILENT, CompleteModel, Model, complete
 from .stability import kinds_of
-from .steady import level_past, spectrum_levels
+from .steady import level_past, levels, spectrum_levels
 from .track import NUDGE, Path, Track, paths
 
 STRIDE, FINEST = 0.5, 0.02  # of the knob's scale: the steps between looks at a pulsing state
 SWEEP_POINTS, SWEEP_REFINEMENTS = 120, 7
+ONSET_HALVINGS = 6
 
 
 class Switch(NamedTuple):
@@ -122,8 +123,13 @@ def ramp(
     if (omega, to, wavelength_nm) != (None, None, None):
         raise ValueError("give a drive and `to` for a ramp, or a range and `incident` for a sweep")
     low, high = band(whole, between, between_nm)
-    track = _sweep(whole, low, high, number("incident", incident, positive), reflected)
-    return _Walk(track, reflected).there_and_back(low, high)
+    track = sweep_track(
+        whole,
+        np.linspace(low, high, SWEEP_POINTS),
+        number("incident", incident, positive),
+        reflected,
+    )
+    return sweep_along(track, low, high, reflected)
 
 
 def ramp_along(loop: Hysteresis, to: float, reflected: bool = False) -> Ramp:
@@ -133,19 +139,43 @@ def ramp_along(loop: Hysteresis, to: float, reflected: bool = False) -> Ramp:
     return _Walk(loop.track, reflected).there_and_back(0.0, to)
 
 
-def _sweep(
-    model: CompleteModel, low: float, high: float, incident: float, reflected: bool
-) -> Track:
-    omegas, found, bright = np.linspace(low, high, SWEEP_POINTS), [], []
-    for omega, level in spectrum_levels(model, omegas, incident, SWEEP_REFINEMENTS):
-        kinds, (_, output, back) = kinds_of(model, omega, level), model.states(omega, level)
-        if reflected and back is None:
-            raise ValueError(SILENT)
-        rows = np.array([omega, level, output, back if reflected else output])
+def sweep_along(track: Track, low: float, high: float, reflected: bool = False) -> Ramp:
+    """Sweep the frequency up and down, over the states of `sweep_track`."""
+    return _Walk(track, reflected).there_and_back(low, high)
+
+
+def sweep_track(model: CompleteModel, omegas: Real, incident: float, reflected: bool) -> Track:
+    """Return the steady states at one input, sampled at some frequencies and more near folds."""
+    found, bright = [], []
+    for curve in spectrum_levels(model, omegas, incident, SWEEP_REFINEMENTS):
+        kinds = kinds_of(model, *curve)
         cuts = np.flatnonzero(kinds[1:] != kinds[:-1]) + 1
-        found += paths(kinds[[0, *cuts]].tolist(), np.split(rows, cuts, axis=1))
-        bright += list(omega[level > level.max() / 2])
-    return Track(model, found, incident=incident, span=float(np.ptp(bright)) or high - low)
+        parts = np.split(curve, cuts, axis=1)
+        for k, cut in enumerate(cuts):
+            if "saddle" not in kinds[cut - 1 : cut + 1]:
+                onset = _onset(model, curve[:, cut - 1 : cut + 1], kinds[cut], incident)
+                parts[k], parts[k + 1] = np.c_[parts[k], onset], np.c_[onset, parts[k + 1]]
+        stretches = []
+        for omega, level in parts:
+            _, output, back = model.states(omega, level)
+            if reflected and back is None:
+                raise ValueError(SILENT)
+            stretches.append(np.array([omega, level, output, back if reflected else output]))
+        found += paths(kinds[[0, *cuts]].tolist(), stretches)
+        bright += list(curve[0, curve[1] > curve[1].max() / 2])
+    return Track(model, found, incident=incident, span=float(np.ptp(bright) or np.ptp(omegas)))
+
+
+def _onset(model: CompleteModel, ends: Real, second_kind: str, incident: float) -> Real:
+    """Return the frequency and the level between two states at which their stability changes."""
+    first, second = ends.T
+    for _ in range(ONSET_HALVINGS):
+        omega, guess = (first + second) / 2
+        there = levels(model, np.array([omega]), incident)[0]
+        middle = np.array([omega, there[abs(there - guess).argmin()]])
+        is_past = kinds_of(model, *middle[:, None])[0] == second_kind
+        first, second = (first, middle) if is_past else (middle, second)
+    return (first + second) / 2
 
 
 class _Walk:

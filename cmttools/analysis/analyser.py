@@ -18,18 +18,18 @@ from cmtlib.validate import Complex, Default, instance, interval, number
 from ..files.stacks import read_stack
 from . import trust
 from .beam import beam_peak
-from .films import linear_outside, thin_part
+from .films import AIR, linear_outside, thin_part
 from .limits import check_options
 from .lines import best_pole, default_omega, poles_within
 from .pulses import with_pulse
 from .ranges import Range, check_wavelength, likely_range_nm
 from .result import Analysis, Remarks
 from .spot import with_ripples, with_spots
+from .sweep import with_sweep
 from .switching import with_switching
 from .tuning import tuned_to_drive
 from .words import figure, wavelength
 
-AIR = 1.0
 FAINT_PEAK = 1e-3  # a line that transmits less is read in reflection
 
 
@@ -47,6 +47,7 @@ def analyse(
     pulse_ps: float | None = None,
     peak: float | None = None,
     ramp_to: float | None = None,
+    sweep_at: float | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Analysis:
     """Find a stack's resonances, and the inputs at which it switches.
@@ -64,6 +65,7 @@ def analyse(
         pulse_ps: The full width at half maximum of a Gaussian pulse's intensity.
         peak: That pulse's peak, in MW/cm².
         ramp_to: The top of the slow ramp of the input; by default just past the first threshold.
+        sweep_at: The input, in MW/cm², at which to sweep the laser across the line.
         progress: Is told the name of each stage, as it begins.
 
     >>> from cmtlib import from_formula
@@ -81,6 +83,7 @@ def analyse(
     check_options(
         conductivity_W_per_mK=conductivity_W_per_mK, diffusivity_mm2_per_s=diffusivity_mm2_per_s
     )
+    check_options(sweep_at=sweep_at)
     stack = replace(stack, polarisation=polarisation or stack.polarisation)
     if angle_deg is not None:
         stack = stack.tilted(angle_deg)
@@ -124,6 +127,9 @@ def analyse(
     if pulse_ps and peak:
         progress("sending the pulse")
         result = with_pulse(result, pulse_ps, peak, remarks)
+    if sweep_at:
+        progress("sweeping the laser")
+        result = with_sweep(result, sweep_at, remarks)
     trust.judge_stack(result, remarks)
     return replace(result, notes=remarks.notes, warnings=remarks.warnings)
 

@@ -8,6 +8,7 @@ from cmtlib.films.resonance import across, core
 from cmtlib.films.stack import Layer, Stack
 from cmtlib.validate import Real
 
+AIR = 1.0
 THICK = 30  # wavelengths, beyond which a clear layer is a substrate rather than a film
 CLEAR = 3  # factors of e by which the field may decay in a layer that still makes fringes
 COATING = 2  # layers that a substrate may have on its far side

@@ -5,6 +5,7 @@ from cmtlib.validate import number, positive
 TRUSTED_INDEX_CHANGE = 0.01
 TRUSTED_GAP = 0.02
 HOT_K = 100.0
+POOR_RESIDUAL, NEGLIGIBLE_RESIDUAL = 2.0, 1e-3  # of a fit: times the noise, and of the power
 
 FATAL_INDEX_CHANGE = 0.1
 FATAL_K = 1000.0
@@ -19,6 +20,8 @@ RANGES = {
     "diffusivity_mm2_per_s": (1e-4, 1e6),
     "pulse_ps": (1e-3, 1e12),
     "peak": (1e-30, BRIGHTEST),
+    "sweep_mW": (1e-30, BRIGHTEST),
+    "sweep_at": (1e-30, BRIGHTEST),
     "ramp_to": (1e-30, BRIGHTEST),
 }
 

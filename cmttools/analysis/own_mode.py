@@ -1,4 +1,4 @@
-"""The switching power of a mode from another solver."""
+"""The switching power of one mode: from another solver, or known by its numbers."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,21 +6,27 @@ from pathlib import Path
 import numpy as np
 
 from cmtlib.theory.open_mode import OpenCavity
-from cmtlib.validate import Default, Real, instance
+from cmtlib.validate import Default, Real, shown
 
 from ..files.modes import read_mode
-from ..modes.solver_mode import SolverMode
+from ..modes.base import OneMode
 from . import trust
 from .curve import follow, switching_of
 from .effects import effects
 from .limits import check_options
 from .lines import default_omega
 from .result import ModeAnalysis, Remarks, Switching
+from .sweep import with_sweep
 from .switching import why_not
 
 
 def analyse_mode(
-    mode: SolverMode | str | Path, drive_nm: float | None = None, *, ramp_to: float | None = None
+    mode: OneMode | str | Path,
+    drive_nm: float | None = None,
+    *,
+    ramp_to: float | None = None,
+    sweep_mW: float | None = None,
+    coupling: str | None = None,
 ) -> ModeAnalysis:
     """Find the powers at which a mode switches, as `cmtlib mode` does.
 
@@ -28,12 +34,16 @@ def analyse_mode(
         mode: The mode, or a file for `read_mode`.
         drive_nm: The laser; by default on the bistable side of the line.
         ramp_to: The top of the ramp of the input, in mW; by default just past the first threshold.
+        sweep_mW: The power at which to sweep the laser across the line.
+        coupling: "on-channel", "side" or "ring", in place of the mode's own.
     """
-    check_options(drive_nm=drive_nm, ramp_to=ramp_to)
+    check_options(drive_nm=drive_nm, ramp_to=ramp_to, sweep_mW=sweep_mW)
     remarks = Remarks()
     with remarks.listening():
         mode = read_mode(mode) if isinstance(mode, str | Path) else mode
-    instance("mode", mode, SolverMode)
+    if not isinstance(mode, OneMode):
+        raise ValueError(f"mode must be a SolverMode, a LumpedMode or a file, got {shown(mode)}")
+    mode = replace(mode, coupling=coupling) if coupling else mode
     cavity = mode.cavity()
     if drive_nm is None:
         drive_nm = Default(mode.wavelength_nm / default_omega(cavity))
@@ -48,25 +58,26 @@ def analyse_mode(
         remarks.note("There is no bistability, as nothing moves the line.")
     elif not side.directions:
         remarks.note(why_not(cavity, omega))
+    is_inline = cavity.coupling == "on-channel"
     result = ModeAnalysis(
         mode,
         cavity,
         float(drive_nm),
         mode.mode_volume_um3,
-        P0_mW=cavity.I0 if np.isfinite(cavity.I0) and cavity.I0 else None,
+        P0_mW=cavity.I0 if is_inline and np.isfinite(cavity.I0) and cavity.I0 else None,
         peak_transmission=cavity.peak_transmission,
         switching_mW=side.cmt,
         loop=side.loop,
         forward=side,
         inputs={"drive_nm": drive_nm, **mode.inputs} | ({"ramp_to": ramp_to} if ramp_to else {}),
     )
+    if sweep_mW:
+        result = with_sweep(result, sweep_mW, remarks)
     trust.judge_mode(result, remarks)
     return replace(result, notes=remarks.notes, warnings=remarks.warnings)
 
 
-def _switching(
-    mode: SolverMode, cavity: OpenCavity, omega: float, ramp_to: float | None
-) -> Switching:
+def _switching(mode: OneMode, cavity: OpenCavity, omega: float, ramp_to: float | None) -> Switching:
     def index_change(level: Real) -> Real:
         """The line has moved so far, so somewhere the index has changed by this at least."""
         return abs(cavity.shift(level / cavity.level(1))) * cavity.gamma * mode.highest_index
@@ -75,7 +86,8 @@ def _switching(
     if np.isinf(top):
         return Switching()
     loop = follow(cavity, omega, top, index_change)
-    side = switching_of(loop, cavity, ramp_to, cavity.opaque(omega), index_change)
+    reflected = cavity.coupling == "on-channel" and cavity.opaque(omega)
+    side = switching_of(loop, cavity, ramp_to, reflected, index_change)
     if not loop.directions:
         return side
     energy, changes = loop.fold_levels[:, None] / cavity.level(1), index_change(loop.fold_levels)

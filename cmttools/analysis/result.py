@@ -1,9 +1,10 @@
 """What `analyse` and `analyse_mode` return."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,14 @@ from cmtlib.theory.beam import Beam
 from cmtlib.theory.dynamics import Trace
 from cmtlib.theory.line import Resonance
 from cmtlib.theory.loops import Hysteresis
+from cmtlib.theory.model import CompleteModel
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.theory.ramp import Ramp
-from cmtlib.validate import Caution
+from cmtlib.validate import Caution, Mask, Real
 
-from ..modes.solver_mode import SolverMode
+from ..files.spectra import Measurement
+from ..modes.base import OneMode
+from .limits import NEGLIGIBLE_RESIDUAL, POOR_RESIDUAL
 
 
 class Remarks:
@@ -95,20 +99,26 @@ class Spot:
         model: The beam, with its plane-wave thresholds matched to Maxwell's.
         loop: Its curve.
         ramp: What a slow rise and fall of its power meets.
-        is_lost: Whether no bright state was found past the first turning point.
-        collapses: Whether that is because ripples grow on it.
+        folds: Which of the curve's turning points count. The grid can add tiny pairs.
+        fate: Why the ramp ends early: the spot "collapses", is "unsteady", or is "lost" by the
+            solver. Empty if it does not.
     """
 
     model: Beam
     loop: Hysteresis
     ramp: Ramp
-    is_lost: bool
-    collapses: bool
+    folds: list[int]
+    fate: str
 
     @property
     def thresholds(self) -> tuple[float, ...]:
         """The turning points of the power."""
-        return tuple(self.loop.turning_points.input.tolist())
+        return tuple(self.loop.turning_points.input[self.folds].tolist())
+
+    @property
+    def collapses(self) -> bool:
+        """Whether it focuses itself, and has no bright state."""
+        return self.fate == "collapses"
 
 
 @dataclass(frozen=True)
@@ -192,6 +202,97 @@ class Pulse:
     least_index_change: float | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """A slow sweep of the laser across the line, from the red side to the blue and back.
+
+    Attributes:
+        input: Its constant input, in the unit of the result.
+        model: The quickest that describes it, for pictures at other inputs.
+        between: The lowest and the highest frequency.
+        folds_nm: Where the line folds, in rising order.
+        ramp: What the sweep meets. Its knob is the frequency, so "up" is towards the blue.
+    """
+
+    input: float
+    model: CompleteModel
+    between: tuple[float, float]
+    folds_nm: tuple[float, ...]
+    ramp: Ramp
+
+
+class Parameter(NamedTuple):
+    """How a fitted stack differs from its design in one respect."""
+
+    name: str
+    change: float
+    error: float  #: the standard error
+    is_relative: bool
+    is_determined: bool  #: False if the data leave it open, so that `change` is mostly the prior's
+    is_far: bool  #: from what is expected of a design
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The result of `fit_stack`.
+
+    Attributes:
+        design: The stack that was given.
+        stack: The one that fits best. Others may fit as well, and have the same line.
+        measured: The part of the spectrum that was fitted.
+        designed: What the instrument would read from `design`, at those wavelengths.
+        fitted: The same for `stack`.
+        noise: As estimated at each of them.
+        parameters: All that varied.
+        plates: The positions of the layers whose fringes were averaged.
+        polarisation: Of the measurement.
+        inputs: The options that decide the fit, by name. Each that was not given is a `Default`.
+        neighbours: Returns stacks that lie so many standard errors away, in independent directions.
+    """
+
+    design: Stack = field(repr=False)
+    stack: Stack = field(repr=False)
+    measured: Measurement
+    designed: Real = field(repr=False)
+    fitted: Real = field(repr=False)
+    noise: Real = field(repr=False)
+    parameters: tuple[Parameter, ...] = field(repr=False)
+    plates: tuple[int, ...]
+    polarisation: str
+    inputs: dict[str, float]
+    neighbours: Callable[[float], list[Stack]] = field(repr=False)
+
+    @property
+    def rms(self) -> float:
+        """The root mean square of the residual, as a fraction of the incident power."""
+        return float(np.sqrt(np.mean((self.fitted - self.measured.values) ** 2)))
+
+    @property
+    def design_rms(self) -> float:
+        """The same for the design."""
+        return float(np.sqrt(np.mean((self.designed - self.measured.values) ** 2)))
+
+    @property
+    def typical_noise(self) -> float:
+        """The same for the noise."""
+        return float(np.sqrt(np.mean(self.noise**2)))
+
+    def is_poor(self, among: Mask | slice = slice(None)) -> bool:
+        """Say whether the residual is well above the noise, at all points or at some."""
+        residual, noise = (self.fitted - self.measured.values)[among], self.noise[among]
+        if not residual.size or np.mean(residual**2) < NEGLIGIBLE_RESIDUAL**2:
+            return False
+        return bool(np.mean((residual / noise) ** 2) > POOR_RESIDUAL**2)
+
+
+class FitErrors(NamedTuple):
+    """The standard errors that a fit leaves in the line, and in Maxwell's turning points."""
+
+    wavelength_nm: float
+    Q: float
+    thresholds: dict[str, tuple[float | None, ...]]  #: by direction; None where one may vanish
+
+
 @dataclass(frozen=True)
 class Analysis:
     """The result of `analyse`.
@@ -222,6 +323,9 @@ class Analysis:
         inputs: The options that decide the answer, by name. Each that was not given is a `Default`.
         diffraction_length_um: How far light spreads along the films while the cavity holds it.
         ripples: Any that grow on a plane wave's bright state.
+        fit: If the stack was fitted to a spectrum, that fit.
+        fit_errors: What it leaves uncertain.
+        sweep: A sweep of the laser, if one was asked for.
     """
 
     stack: Stack
@@ -247,6 +351,9 @@ class Analysis:
     inputs: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
     diffraction_length_um: float | None = None
     ripples: Ripples | None = None
+    fit: Fit | None = None
+    fit_errors: FitErrors | None = field(default=None, hash=False)
+    sweep: Sweep | None = None
     unit = "MW/cm²"
 
     @property
@@ -284,9 +391,10 @@ class ModeAnalysis:
         mode: The mode.
         cavity: Its coupled-mode model, with powers in mW.
         drive_nm: The laser's wavelength.
-        mode_volume_um3: ∫ε∣E∣² dV over the largest ε∣E∣².
+        mode_volume_um3: ∫ε∣E∣² dV over the largest ε∣E∣²; for a `LumpedMode`, its Kerr volume.
         P0_mW: The output at which the Kerr effect lowers the line by a half-width. It is
-            negative for n₂ < 0, and None with no Kerr effect or no output.
+            negative for n₂ < 0, and None with no Kerr effect, no output, or another coupling
+            than on-channel.
         peak_transmission: 4 × `share_in` × `share_out`.
         switching_mW: The inputs at the turning points, up and then down.
         loop: The whole curve with its stability, unless the cavity is linear.
@@ -294,9 +402,10 @@ class ModeAnalysis:
         warnings: Reasons not to trust the result.
         forward: The switching in full, in mW, as for a stack.
         inputs: The numbers that decide the answer, by name. Each that was not given is a `Default`.
+        sweep: A sweep of the laser, if one was asked for.
     """
 
-    mode: SolverMode = field(repr=False)
+    mode: OneMode = field(repr=False)
     cavity: OpenCavity
     drive_nm: float
     mode_volume_um3: float
@@ -308,6 +417,7 @@ class ModeAnalysis:
     warnings: tuple[str, ...] = ()
     forward: Switching = field(default=Switching(), repr=False)
     inputs: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
+    sweep: Sweep | None = None
     unit, waist_um, pulse = "mW", None, None
 
     @property
@@ -323,7 +433,7 @@ class ModeAnalysis:
     @property
     def in_reflection(self) -> bool:
         """Whether nothing is transmitted."""
-        return self.cavity.opaque(self.omega)
+        return self.cavity.coupling == "on-channel" and self.cavity.opaque(self.omega)
 
 
 #: The report and the warnings are written once for both, on the members that they share.

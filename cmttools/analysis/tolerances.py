@@ -52,6 +52,12 @@ def _fields(cavity: OpenCavity) -> dict[str, Any]:
     return {each.name: getattr(cavity, each.name) for each in fields(OpenCavity)}
 
 
+def cavity_of(stack: Stack, pole: complex, is_coupled: bool) -> OpenCavity:
+    """Return the quickest model of a line that still gives its thresholds."""
+    cavity = pole_cavity(stack, pole)
+    return CoupledCavity(**_fields(cavity), stack=stack) if is_coupled else cavity
+
+
 def thickness_spread(
     stack: Stack, resonance: Resonance, *, error_nm: float, samples: int = 100, seed: int = 0
 ) -> list[OpenCavity]:
@@ -92,8 +98,7 @@ def thickness_spread(
             found = follow_pole(copy, pole, reach)
             if found is None:
                 found = min(find_poles(copy, *window).tolist(), key=lambda other: abs(other - pole))
-            cavity = pole_cavity(copy, found)
-            copies.append(CoupledCavity(**_fields(cavity), stack=copy) if is_coupled else cavity)
+            copies.append(cavity_of(copy, found, is_coupled))
     return copies
 
 

@@ -1,5 +1,6 @@
 """The sentences that qualify a result: warnings, which doubt it, and notes, which explain it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,7 +13,7 @@ from cmtlib.films.stack import Heating
 from cmtlib.theory.model import complete
 from cmtlib.validate import Default
 
-from .films import thick_layers
+from .films import AIR, thick_layers
 from .limits import (
     FATAL_INDEX_CHANGE,
     FATAL_INPUT,
@@ -29,6 +30,8 @@ LIKE_SILICA = 3  # the factor within which a conductivity may go with the diffus
 HEAT_CAPACITY = 1.65  # MJ/m³/K, which most solids have within a factor of two
 SILICA_W_PER_MK, SILICON_W_PER_MK = 1.4, 148.0
 LOSSY_ENTRANCE, LOSSY_EXIT = 1e-5, 1e-3  # k/n of a half-space
+LIKE_SHARES = 0.01
+MINOR_CARRIERS = 0.02  # of the carriers
 FAINT_K = 1e-4  # a table of k that ends below this is harmless to continue with zero
 
 
@@ -46,10 +49,13 @@ def judge_stack(result: Analysis, remarks: Remarks) -> None:
     if gap > TRUSTED_GAP:
         remarks.warn(f"CMT is {gap:.1%} from Maxwell; rely on Maxwell.")
     _about_the_beam(result, remarks)
+    _about_the_carriers(result, remarks.note)
     layers = result.stack.layers
     for name in ("dn_dT_per_K", "conductivity_W_per_mK"):
         if not result.stack.heating and any(getattr(each, name) for each in layers):
-            remarks.note(f"{name} is not used: heating needs a waist and a conductivity.")
+            remarks.note(
+                f"{name} is not used: heating needs a waist, and the substrate's conductivity."
+            )
     two_photon = any(each.beta_cm_per_GW for each in layers)
     carriers = any(each.lifetime_ns for each in layers)
     _left_out(remarks, two_photon, carriers, bool(result.stack.heating))
@@ -60,27 +66,49 @@ def judge_mode(result: ModeAnalysis, remarks: Remarks) -> None:
     mode = result.mode
     for doubt in mode.doubts():
         remarks.warn(doubt)
-    assumed = [
-        name for name in ("share_in", "share_out") if isinstance(getattr(mode, name), Default)
-    ]
-    if assumed:
+    shares = {name: getattr(mode, name) for name in ("share_in", "share_out")}
+    if assumed := [name for name, share in shares.items() if isinstance(share, Default) and share]:
         remarks.warn(
             f"{listing(assumed)} {'are' if assumed[1:] else 'is'} not given, and taken as 0.5. A "
             "cavity that radiates or absorbs has smaller shares, and switches at a higher power."
         )
+    if mode.coupling == "side" and not np.isclose(mode.share_in, mode.share_out, LIKE_SHARES, 0):
+        remarks.warn(
+            "A standing wave beside a clear guide leaks equally both ways. With unequal shares "
+            "the thresholds hold, but the output and the reflection do not conserve power."
+        )
+    if (
+        mode.thermal_time_ns
+        and mode.share_absorbed == 0
+        and isinstance(mode.share_absorbed, Default)
+    ):
+        remarks.warn("share_absorbed is not given, so no linear absorption heats the cavity.")
     _about_the_switching(result, remarks)
-    if mode.is_flat:
-        remarks.note(
-            f"The grid is flat, so volumes and powers are for a depth of {mode.depth_um:g} µm."
-        )
-    if not np.ndim(mode.n2_cm2_per_MW) and mode.n2_cm2_per_MW and np.ndim(mode.permittivity):
-        remarks.note("n2 is a single number, so it is applied everywhere, in the cladding too.")
-    if np.imag(mode.permittivity).any():
-        remarks.note(
-            "The permittivity's imaginary part is not used: Q and share_absorbed hold the loss."
-        )
+    for note in mode.notes():
+        remarks.note(note)
+    if result.cavity.coupling == "ring":
+        remarks.note("The ring's backward wave is left out, so its line does not split.")
+    _about_the_carriers(
+        result, remarks.warn if mode.absorption_makes_carriers is None else remarks.note
+    )
     two_photon = bool(np.any(mode.beta_cm_per_GW))
     _left_out(remarks, two_photon, bool(mode.lifetime_ns), bool(mode.thermal_time_ns))
+
+
+def _about_the_carriers(result: Result, say: Callable[[str], None]) -> None:
+    carriers = (
+        [each for each in result.cavity.slow if each.name == "carriers"] if result.cavity else []
+    )
+    if result.cavity and any(each.one_photon for each in carriers):
+        energy = result.cavity.energy_past(result.omega) / 2
+        linear = sum(abs(each.shift) * each.lifetime * each.one_photon for each in carriers)
+        other = sum(abs(each.shift) * each.lifetime * each.two_photon for each in carriers)
+        share = linear / (linear + other * energy) if other else 1.0
+        if share > MINOR_CARRIERS:
+            say(
+                f"Linear absorption makes {share:.0%} of the carriers here. Below the band gap it "
+                "makes none, and only heats: then set absorption_makes_carriers to false."
+            )
 
 
 def _about_the_switching(result: Result, remarks: Remarks) -> None:
@@ -88,8 +116,8 @@ def _about_the_switching(result: Result, remarks: Remarks) -> None:
         own = [each for each in result.cavity.slow if each.name == name] if result.cavity else []
         if own and not any(each.one_photon or each.two_photon for each in own):
             remarks.warn(
-                f"Nothing absorbs where it would make {name}: both the linear absorption and "
-                "beta_cm_per_GW are zero or missing there."
+                f"Nothing absorbs where it would make {name}: beta_cm_per_GW is zero or missing "
+                "there, and so is any linear absorption that could."
             )
     change = max(side.index_change for side in result.sides.values())
     if change > TRUSTED_INDEX_CHANGE:
@@ -264,7 +292,8 @@ def _about_the_films(result: Analysis, remarks: Remarks) -> None:
     stack = result.stack
     if stack.films_conduct:
         place = "first" if stack.substrate == "left" else "last"
-        remarks.note(
+        is_clear = AIR in (stack.left, stack.right)
+        (remarks.note if is_clear else remarks.warn)(
             f"Heat flows through the films into the {place} half-space, and the other takes none. "
             "For the thermal time, the films are given the substrate's heat capacity."
         )

@@ -13,7 +13,7 @@ Format = Callable[[float], str]
 def figure(value: float, digits: int = 4) -> str:
     """Format a number to so many digits, with no exponent unless it is very large or small."""
     rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e6 else f"{rounded:.{max(digits, 4)}g}"
+    return f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e9 else f"{rounded:.{max(digits, 4)}g}"
 
 
 def duration(time_ps: float, digits: int = 3) -> str:
@@ -53,6 +53,22 @@ def story(ramp: Ramp, amount: Format, time_unit_ps: float, knob: str = "input") 
         if events:
             clauses.append(f"{opening}, it {', then '.join(events)}")
     return "; ".join(clauses)
+
+
+def sweep_story(ramp: Ramp, place: Format, time_unit_ps: float) -> str:
+    """Say what a sweep of the frequency meets, as a clause. `place` formats a frequency."""
+    clauses = []
+    for way, colour in (("down", "red"), ("up", "blue")):
+        steps = []
+        for event in (each for each in ramp.events if each.way == way):
+            if isinstance(event, Pulsing):
+                every = f" (every {duration(event.period * time_unit_ps)})" if event.period else ""
+                steps.append(f"pulses{every} from {place(event.start)} to {place(event.end)}")
+            else:
+                verb = "jumps at" if isinstance(event, Switch) else "can be followed only to"
+                steps.append(f"{verb} {place(event.at)}")
+        clauses.append(f"towards the {colour}, it {', then '.join(steps) or 'changes smoothly'}")
+    return "; ".join(clauses) if ramp.events else "it changes smoothly both ways"
 
 
 def _event(

@@ -80,7 +80,7 @@ def _dataset(item: Any, is_matlab: bool) -> Any:
     """MATLAB keeps complex numbers as pairs, and its axes in the reverse order."""
     array = np.asarray(item[()])
     if item.attrs.get("MATLAB_class") == b"char":
-        return "text"
+        return "".join(map(chr, array.ravel()))
     if array.dtype.names in (("real", "imag"), ("re", "im")):
         real, imaginary = array.dtype.names
         array = array[real] + 1j * array[imaginary]

@@ -163,13 +163,14 @@ def is_unit(text: str) -> bool:
 def in_stack(heading: str) -> Meaning | None:
     """Return the meaning of a heading in a stack file."""
     name, scale = _scaled(heading)
-    if name in ("material", "symbol", "layer_name", "reference_nm"):
+    if name in ("material", "symbol", "layer_name", "reference_nm", "absorption_makes_carriers"):
         return Meaning(name, exact=True)
     if name in ("materials", "material_name", "medium"):
         return Meaning("material")
     for spellings, share in WAVES.items():
         if re.search(f"(^|_)({spellings})(_|$)", name):
             return Meaning("waves", share * stated_nm(heading) or None)
+    name = re.sub("^(k|κ|kappa)(?=_w_)", "conductivity", name)  # its unit tells it from the other k
     for role, (spellings, units) in _STACK.items():
         for unit, factor in units.items():
             if name.endswith(f"_{unit}") and re.fullmatch(

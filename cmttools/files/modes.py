@@ -10,10 +10,12 @@ import numpy as np
 
 from cmtlib.validate import Caution, warn
 
+from ..modes.base import OneMode
 from ..modes.solver_mode import SolverMode
 from .arrays import Entries, Entry, entries
 from .headings import LENGTH_NM, key
-from .text import as_path, remember
+from .numbers import parse_numbers
+from .text import as_path, load, remember
 
 # For the arrays in memory. It admits 200³ points with both fields, in double precision.
 MAX_BYTES = 1_200_000_000
@@ -27,18 +29,21 @@ _COMPONENTS = {"x": 0, "xx": 0, "r": 0, "y": 1, "yy": 1, "p": 1, "phi": 1, "z": 
 _COMPONENT = re.compile(f"({'|'.join(_VECTORS)})_?({'|'.join(_COMPONENTS)})")
 
 
-def read_mode(path: str | Path) -> SolverMode:
-    """Read a mode that another solver exported. Nothing is ever unpickled.
+def read_mode(path: str | Path) -> OneMode:
+    """Read a mode that another solver exported, or a cavity's numbers. Nothing is ever unpickled.
 
     Args:
         path: An .npz or MATLAB file, or HDF5 if h5py is installed. Its arrays are named like the
             arguments of `SolverMode`, or as the manual lists, and take at most 1.2 GB together.
+            Or a .toml file, whose keys are the arguments of `LumpedMode`.
 
     Returns:
         The mode. An array that is not used is named in a Python warning.
     """
     path = remember(as_path(path))
     try:
+        if path.suffix.lower() in (".toml", ".txt"):
+            return parse_numbers(load(path))
         return SolverMode(**_arguments(path))
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from None
@@ -110,7 +115,10 @@ def _numbers(argument: str, path: str, entry: Entry) -> Any:
         array = np.asarray(entry.load())
     except ValueError as error:
         raise ValueError(f"{path} is damaged ({error})") from None
-    if array.dtype.kind not in "iufc":
+    if argument == "coupling" and array.size == 1:
+        word = array.item()
+        return word.decode(errors="replace") if isinstance(word, bytes) else word
+    if array.dtype.kind not in "iufc" + "b" * (argument == "absorption_makes_carriers"):
         raise ValueError(f"{path} holds objects or text, not numbers; pickles are never loaded")
     if argument not in _LENGTHS.values():
         return array

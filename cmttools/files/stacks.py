@@ -25,6 +25,8 @@ _ADDRESS = re.compile(r"/.+/|\.[A-Za-z]+$")  # of a material in the database, or
 _EFFECTS = list(COEFFICIENTS)[1:]
 _LARGE = "thickness", "lifetime_ns", "reference_nm"  # their values can reach the thousands
 _TEXT = "layer_name", "material", "symbol"  # the first of these names a layer
+FREES = "absorption_makes_carriers"
+_ANSWERS = dict.fromkeys(["true", "yes", "1"], True) | dict.fromkeys(["false", "no", "0"], False)
 #: What `write_stack` puts a quote before, so that it is neither a formula nor a comment.
 QUOTED = r"\s*[-=+@#']"
 
@@ -167,7 +169,7 @@ def _has(cells: Record, role: str) -> bool:
 
 def _numbers(records: list[Record], heads: Record) -> list[Values]:
     """Return the numbers of each row in our units, with zero for what is blank or absent."""
-    roles = [role for role in heads if role not in _TEXT]
+    roles = [role for role in heads if role not in (*_TEXT, FREES)]
     number = text.number_reader(
         [cells[role] for cells in records for role in roles if role in _LARGE],
         [cells[role] for cells in records for role in roles if role not in _LARGE],
@@ -204,7 +206,7 @@ def _half_space(cells: Record, values: Values, look_up: LookUp) -> complex | Mat
     if unused:
         warn(f"Row {cells['thickness'].row}: a half-space is linear; its {unused} is not used.")
     if values["conductivity_W_per_mK"]:
-        warn("The half-spaces' conductivities are not used: give the substrate's as an option.")
+        warn("The half-spaces' conductivities are not used: the substrate's is --conductivity.")
     return _index(cells, values, look_up)
 
 
@@ -220,6 +222,10 @@ def _layer(cells: Record, values: Values, look_up: LookUp) -> Layer:
             values["thickness"] /= _real_index(index, thickness.heading)
     label = next((_text(cells[role]) for role in _TEXT if role in cells), "")
     effects: dict[str, Any] = {role: values[role] for role in _EFFECTS}
+    if _has(cells, FREES):
+        if cells[FREES].text.lower() not in _ANSWERS:
+            raise cells[FREES].error(f"expected true or false, got {cells[FREES].text!r}")
+        effects[FREES] = _ANSWERS[cells[FREES].text.lower()]
     try:
         return Layer(values["thickness"], index, values["n2"], label, **effects)
     except ValueError as error:
@@ -243,7 +249,7 @@ def _remark(name: str, header: table.Row, rows: list[table.Row], heads: Record) 
     absent = ["k"] * ("k" not in heads) + ["n2"] * (not {"n2", "chi3"} & set(heads))
     for cell in header:
         role = meaning.role if (meaning := in_stack(cell.text)) else None
-        if role in _EFFECTS and role not in heads:
+        if role in _EFFECTS and role not in (*heads, "conductivity_W_per_mK"):
             absent.append(str(role))
         if role == "symbol" and role not in heads:
             warn(

@@ -10,9 +10,10 @@ from cmtlib.validate import Caution, warn
 
 from . import workbook
 from .headings import Meaning, is_unit, key
-from .text import MAX_BYTES, Cell, decode, is_number
+from .text import ENCODINGS, MAX_BYTES, Cell, decode, is_number
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 200_000, 1000, 700_000
+DELIMITERS = "\t;,| "
 HEADER_ROWS = 200  # the header is sought among so many
 
 Row = list[Cell]
@@ -30,11 +31,9 @@ def rows(
     The delimiter is the one under which `is_header` accepts the keys of a row. If there is none,
     `missing` may name the column that a nearly complete header lacks.
     """
-    is_workbook = content.startswith(b"PK\x03\x04") and len(content) <= MAX_BYTES
-    sheets = workbook.sheets(content) if is_workbook else {"": workbook.Sheet(decode(content))}
-    problem = ""
-    for (title, (text, hidden)), delimiter in product(sheets.items(), "\t;,| "):
-        for number, cells in islice(_split(text, delimiter, strip=False), HEADER_ROWS):
+    sheets, problem = sheets_of(content), ""
+    for (title, (text, hidden)), delimiter in product(sheets.items(), DELIMITERS):
+        for number, cells in islice(split(text, delimiter, strip=False), HEADER_ROWS):
             cells = cells[:MAX_COLUMNS]
             keys = [key(cell[:200]) for cell in cells]
             if len(keys) > 1 and is_header(keys):
@@ -51,7 +50,14 @@ def rows(
     raise ValueError(problem or f"no header row found; it needs {wanted}")
 
 
-def _split(text: str, delimiter: str, *, strip: bool) -> Iterator[tuple[int, list[str]]]:
+def sheets_of(content: bytes, encodings: list[str] = ENCODINGS) -> dict[str, workbook.Sheet]:
+    """Return the sheets of a workbook by their titles. A text file is one sheet."""
+    if content.startswith(b"PK\x03\x04") and len(content) <= MAX_BYTES:
+        return workbook.sheets(content)
+    return {"": workbook.Sheet(decode(content, encodings))}
+
+
+def split(text: str, delimiter: str, *, strip: bool) -> Iterator[tuple[int, list[str]]]:
     """Yield the number and the cells of each row. Padding is cut off before it costs anything."""
     lines = islice(io.StringIO(text, newline=None), 1_100_000 if strip else 2000)
     cut = (line.rstrip(delimiter + " \n") + "\n" if strip else line[:20_000] for line in lines)
@@ -97,7 +103,7 @@ def _table(
 ) -> list[Row]:
     table = [[Cell(cell.strip(), first, i + 1) for i, cell in enumerate(headings)]]
     width = len(headings)
-    for number, cells in _split(text, delimiter, strip=True):
+    for number, cells in split(text, delimiter, strip=True):
         if number <= first or not "".join(cells).strip():
             continue
         row = [Cell(cell.strip(), number, i + 1) for i, cell in enumerate(cells)]

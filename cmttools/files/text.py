@@ -140,14 +140,14 @@ def _tidy(text: str) -> str:
     return re.sub(r"(?<=[\d.])(d| ?[×x*] ?10\^)(?=[+-]?\d+$)", "e", text)  # 1d-5, 1×10^-5
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, encodings: list[str] = ENCODINGS) -> str:
     """Return the text of a file, whatever its encoding."""
     if len(content) > MAX_BYTES:
         raise ValueError(f"the file is larger than {MAX_BYTES // 10**6} MB")
     for signature, remedy in OTHER_FORMATS.items():
         if content.startswith(signature):
             raise ValueError(remedy)
-    best = charset_normalizer.from_bytes(content, cp_isolation=ENCODINGS, threshold=1.0).best()
+    best = charset_normalizer.from_bytes(content, cp_isolation=encodings, threshold=1.0).best()
     if best is None:
         raise ValueError("the file is not text in UTF-8, UTF-16 or Windows-1252")
     return str(best).rstrip("\x1a\x00")

@@ -19,7 +19,7 @@ from cmtlib.films.stack import Layer, Stack
 from cmtlib.validate import Caution, instance, warn
 
 from .headings import COEFFICIENTS
-from .stacks import QUOTED, material_named
+from .stacks import FREES, QUOTED, material_named
 from .text import as_path
 
 
@@ -88,6 +88,7 @@ def with_half_spaces(stack: Stack) -> list[tuple[Layer, float]]:
 def stack_rows(stack: Stack, folder: Path | None = None) -> list[list[object]]:
     """Return a stack as the rows of its file, which lies in `folder` if that is given."""
     used = [name for name in COEFFICIENTS if any(getattr(each, name) for each in stack.layers)]
+    used += [FREES] * (not all(each.absorption_makes_carriers for each in stack.layers))
     columns = dict.fromkeys(["n2_cm2_per_MW", *used])
     rows: list[list[object]] = [["material", "thickness_nm", "n", "k", *columns]]
     for layer, thickness_nm in with_half_spaces(stack):
@@ -116,19 +117,25 @@ def write_stack(stack: Stack, path: str | Path) -> None:
         path: The CSV file to write.
     """
     instance("stack", stack, Stack)
+    path = as_path(path)
+    text = stack_text(stack, path)
+    for material in stack.materials:
+        _check_found_again(material, path.parent.resolve())
+    write_all({path: text}, [Path(each.source) for each in stack.materials])
+
+
+def stack_text(stack: Stack, path: Path) -> str:
+    """Return what the stack file at `path` is to hold."""
     if any(layer.extra_index for layer in stack.layers):
         raise ValueError("a stack file cannot hold a layer's extra_index, which is a function")
     if stack.angle_deg or stack.heating:
         warn("A stack file holds neither the angle nor the heating; give them to analyse.")
-    path = as_path(path)
     if path.suffix.lower() == ".xlsx":
         raise ValueError(f"a stack is written as CSV, so it cannot be named {path.name!r}")
     for name in {layer.name for layer in stack.layers}:
         if name != name.strip() or "\r" in name:
             warn(f"The layer {name!r} loses its outer spaces and carriage returns.")
     folder = path.parent.resolve()
-    for material in stack.materials:
-        _check_found_again(material, folder)
 
     header, *rows = stack_rows(stack, folder)
     names = ["", *(layer.name for layer in stack.layers), ""]
@@ -140,7 +147,7 @@ def write_stack(stack: Stack, path: str | Path) -> None:
         rows = [[*row, stack.reference_nm] for row in rows]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_exact, row) for row in [header, *rows])
-    write_all({path: text.getvalue()}, [Path(each.source) for each in stack.materials])
+    return text.getvalue()
 
 
 def _exact(value: object) -> object:

@@ -1,1 +1,1 @@
-"""A cavity that is not a stack: one mode, as another solver exports it."""
+"""A cavity that is not a stack: one mode, from another solver or by its numbers."""

@@ -105,11 +105,11 @@ def _travelling(mode: SolverMode) -> str:
     # With exp(imφ) around the axis, E_φ is in quadrature with the other two, and still stands.
     signs = (1, -1) if "r_um" in mode.axes else (1,)
     overlap = max(abs(np.dot(squares, [1, sign, 1])) for sign in signs) / mode.energy
-    if overlap >= STANDING_LIMIT:
+    if overlap >= STANDING_LIMIT or mode.coupling == "ring":
         return ""
     return (
         f"The field is not a standing wave: |∫εE²| is {overlap:.0%} of ∫ε|E|². A travelling or "
-        "mixed mode has other Kerr and port coefficients."
+        "mixed mode has other Kerr and port coefficients; for a ring, set the coupling."
     )
 
 

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cmtlib.theory.matter import CONSTANTS, Matter, Pool, check_carriers
+from cmtlib.theory.matter import CONSTANTS, Pool
 from cmtlib.theory.open_mode import OpenCavity
-from cmtlib.units import time_unit_ps
 from cmtlib.validate import (
     Complex,
     Default,
@@ -21,16 +20,13 @@ from cmtlib.validate import (
     shown,
 )
 
+from .base import OneMode
+
 _MAPS = "permittivity", *CONSTANTS
-_SCALARS = {
-    **dict.fromkeys(["wavelength_nm", "Q", "share_in", "depth_um"], positive),
-    **dict.fromkeys(["share_out", "share_absorbed", "lifetime_ns"], nonnegative),
-    **dict.fromkeys(["thermal_resistance_K_per_mW", "thermal_time_ns"], nonnegative),
-}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class SolverMode:
+class SolverMode(OneMode):
     """A standing mode from Meep, Tidy3D, Lumerical, COMSOL or any other solver.
 
     The grid is `x_um`, `y_um`, `z_um`; or two of these, for a 2D model; or `r_um`, `z_um`, for a
@@ -59,44 +55,26 @@ class SolverMode:
         dn_dT_per_K: The thermo-optic coefficient.
         thermal_resistance_K_per_mW: The rise of the mode's region per absorbed power.
         thermal_time_ns: How long that rise takes.
+        coupling: "on-channel" (the default), "side" or "ring", as in `OpenCavity`.
+        absorption_makes_carriers: False if the linear absorption only heats. By default it is true.
     """
 
     E: Any = field(repr=False)
     permittivity: Any = field(repr=False)
-    n2_cm2_per_MW: Any = field(repr=False)
-    wavelength_nm: float
-    Q: float
     x_um: Any = field(default=None, repr=False)
     y_um: Any = field(default=None, repr=False)
     z_um: Any = field(default=None, repr=False)
     r_um: Any = field(default=None, repr=False)
     H: Any = field(default=None, repr=False)
-    share_in: float = Default(0.5)
-    share_out: float = Default(0.5)
-    share_absorbed: float = Default(0.0)
     depth_um: float = Default(1.0)
-    beta_cm_per_GW: Any = field(default=0.0, repr=False)
-    lifetime_ns: float = 0.0
-    dn_dN_cm3: Any = field(default=0.0, repr=False)
-    sigma_cm2: Any = field(default=0.0, repr=False)
-    dn_dT_per_K: Any = field(default=0.0, repr=False)
-    thermal_resistance_K_per_mW: float = 0.0
-    thermal_time_ns: float = 0.0
 
     def __post_init__(self) -> None:
-        for name, check in _SCALARS.items():
-            if not isinstance(getattr(self, name), Default):
-                object.__setattr__(self, name, number(name, np.squeeze(getattr(self, name)), check))
-        if not 1 <= self.Q <= 1e12 or not 10 <= self.wavelength_nm <= 1e9:
-            raise ValueError(
-                f"Q must be 1 to 1e12, and wavelength_nm in nm; got {self.Q:g} and "
-                f"{self.wavelength_nm:g}"
-            )
-        if (total := self.share_in + self.share_out + self.share_absorbed) > 1 + 1e-6:
-            raise ValueError(f"share_in, share_out and share_absorbed add up to {total:g}, above 1")
+        self._check_the_line()
+        if not isinstance(self.depth_um, Default):
+            self._set("depth_um", number("depth_um", np.squeeze(self.depth_um), positive))
         for name in ("E", "H", *_MAPS):
             if name != "H" or self.H is not None:
-                object.__setattr__(self, name, self._on_the_grid(name))
+                self._set(name, self._on_the_grid(name))
         if not self.E.any():
             raise ValueError("E is zero everywhere")
         if (least := np.min(self.permittivity.real)) <= 0:
@@ -104,19 +82,9 @@ class SolverMode:
                 f"the permittivity falls to {least:g}; a metal's energy needs its dispersion, "
                 "which is not modelled"
             )
-        for name in ("beta_cm_per_GW", "sigma_cm2"):
-            nonnegative(name, np.min(getattr(self, name).real))
-        check_carriers(self.lifetime_ns, self.dn_dN_cm3, self.sigma_cm2)
-        heat = {
-            name: np.any(getattr(self, name))
-            for name in ("dn_dT_per_K", "thermal_resistance_K_per_mW", "thermal_time_ns")
-        }
-        if any(heat.values()) and not all(heat.values()):
-            raise ValueError(
-                f"heating needs {' and '.join(name for name in heat if not heat[name])} too"
-            )
+        self._check_the_effects()
         if self.permittivity.ndim == self.E.ndim:
-            object.__setattr__(self, "permittivity", self._felt_permittivity())
+            self._set("permittivity", self._felt_permittivity())
 
     def _on_the_grid(self, name: str) -> Any:
         """Return an array with no axis of length one, and with any components first."""
@@ -216,17 +184,12 @@ class SolverMode:
 
     def cavity(self) -> OpenCavity:
         """Return the coupled-mode model. Its powers are in mW, and it resonates at omega = 1."""
-        gamma, lost = 0.5 / self.Q, max(1 - self.share_in - self.share_out, 0)
-        rates = gamma * self.share_in, gamma * self.share_out, gamma * lost
-        empty = OpenCavity(1.0, *rates, 0.0, reference_nm=self.wavelength_nm)
-
         # Only the points at which something responds are kept, since a grid may have millions.
         kept = np.zeros(self.light.shape, bool)
         for name in CONSTANTS:
             kept |= getattr(self, name) != 0
         n, light = np.sqrt(self._at(self.permittivity, kept)), self.light[kept]
         volume = self.volume[kept]
-        weight = volume * light / (2 * self.energy)  # the line's shift per unit of Δε
         constants: dict[str, Any] = {
             name: self._at(getattr(self, name), kept) for name in CONSTANTS
         }
@@ -235,18 +198,11 @@ class SolverMode:
         # The linear absorption lies among them, if there are any.
         pools, absorbs = [], np.full(n.shape, not self.lifetime_ns)
         for name in ("dn_dN_cm3", "sigma_cm2"):
-            felt = n * weight * constants[name]
+            felt = n * volume * light * constants[name]
             if felt.sum():
                 pools.append(Pool("carriers", self.lifetime_ns, 1, felt / felt.sum(), only=name))
                 absorbs |= constants[name] != 0
-        if self.thermal_time_ns:
-            rise = 1e-3 * self.thermal_resistance_K_per_mW * volume  # 1 MW/cm³ is 0.001 mW/µm³
-            pools.append(Pool("heat", self.thermal_time_ns, 1, rise))
-        k = absorbs * gamma * self.share_absorbed / ((2 * n * absorbs) @ weight or 1)
-        matter = Matter(self.wavelength_nm, n + 1j * k if pools else n, **constants)
-        # For a stored energy of one (mW/ω₀), this is |E|² in MW/cm².
-        light *= 1e-4 * self.wavelength_nm / (2 * np.pi * self.energy)
-        return empty.filled(matter.response(pools, time_unit_ps(self)), light, weight)
+        return self._filled(n, light, volume, self.energy, constants, pools, absorbs)
 
     def _at(self, values: Complex, kept: Mask) -> Real:
         return np.broadcast_to(values.real, kept.shape)[kept]
@@ -254,22 +210,29 @@ class SolverMode:
     @property
     def inputs(self) -> dict[str, float]:
         """The single numbers that decide the answer, by name."""
-        names = ["share_in", "share_out", "share_absorbed", "lifetime_ns"]
-        names += ["thermal_resistance_K_per_mW", "thermal_time_ns"]
-        used = {
-            name: getattr(self, name) for name in names if getattr(self, name) or "share" in name
-        }
-        return used | {"depth_um": self.depth_um} if self.is_flat else used
+        return super().inputs | ({"depth_um": self.depth_um} if self.is_flat else {})
+
+    def notes(self) -> list[str]:
+        """Return what was assumed of it."""
+        found = []
+        if self.is_flat:
+            found.append(
+                f"The grid is flat, so volumes and powers are for a depth of {self.depth_um:g} µm."
+            )
+        if not np.ndim(self.n2_cm2_per_MW) and self.n2_cm2_per_MW and np.ndim(self.permittivity):
+            found.append("n2 is a single number, so it is applied everywhere, in the cladding too.")
+        if np.imag(self.permittivity).any():
+            found.append(
+                "The permittivity's imaginary part is not used: Q and share_absorbed hold the loss."
+            )
+        if self.coupling is None:
+            found.append("No coupling is given, so the cavity is taken to be on-channel.")
+        return found
 
     @cached_property
     def highest_index(self) -> float:
         """The root of the largest permittivity."""
         return float(np.sqrt(np.max(self.permittivity.real)))
-
-    @property
-    def reference_nm(self) -> float:
-        """The wavelength at which `omega` is 1."""
-        return self.wavelength_nm
 
     def doubts(self) -> list[str]:
         """Return the reasons, if any, not to trust the integrals over this field."""

@@ -7,13 +7,22 @@ import numpy as np
 from cmtlib.article.sampling import depths_nm, intensity_profile, line_samples
 from cmtlib.films.linear import spectrum
 from cmtlib.theory.loops import Hysteresis, trace
-from cmtlib.units import milliwatts
+from cmtlib.units import milliwatts, reference_nm
 from cmtlib.validate import Real
 
 from ..analysis.result import Analysis, ModeAnalysis, Result, Spot
 from ..files.writing import as_csv
 
-NAMES = "spectrum.csv", "field.csv", "loops.csv", "pulse.csv", "beam.csv", "spot.csv"
+NAMES = (
+    "spectrum.csv",
+    "field.csv",
+    "loops.csv",
+    "pulse.csv",
+    "beam.csv",
+    "spot.csv",
+    "fit.csv",
+    "sweep.csv",
+)
 SAMPLES = 300
 
 Loops = dict[tuple[str, str], Hysteresis]  # by direction and by theory
@@ -34,12 +43,21 @@ def loops(result: Result) -> Loops:
 
 
 def as_csv_files(result: Result, curves: Loops | None = None) -> dict[str, str]:
-    """Return the loops, and a stack's spectrum, field, pulse and beam, as the texts of files."""
+    """Return the loops, and a stack's other curves, as the texts of files."""
+    unit = result.unit.replace("/cm²", "_per_cm2")
     tables = _of_a_stack(result) if isinstance(result, Analysis) else {}
+    if result.sweep:
+        omega, signal = result.sweep.ramp.knob, result.sweep.ramp.signal
+        tables["sweep.csv"] = {
+            "towards": np.where(np.arange(omega.size) <= omega.argmax(), "blue", "red").tolist(),
+            "wavelength_nm": reference_nm(result.sweep.model) / omega,
+            f"{'reflected' if result.in_reflection else 'output'}_{unit}": [
+                "pulsing" if np.isnan(each) else each for each in signal.tolist()
+            ],
+        }
     files = {
         name: as_csv([each, *zip(*each.values(), strict=True)]) for name, each in tables.items()
     }
-    unit = result.unit.replace("/cm²", "_per_cm2")
     header = [
         "direction",
         "theory",
@@ -89,6 +107,15 @@ def _of_a_stack(result: Analysis) -> dict[str, Columns]:
             "input_MW_per_cm2": run.input,
             "output_MW_per_cm2": run.output,
             "reflected_MW_per_cm2": run.reflected,
+        }
+    if result.fit:
+        fit, quantity = result.fit, result.fit.measured.quantity
+        tables["fit.csv"] = {
+            "wavelength_nm": fit.measured.wavelength_nm,
+            f"{quantity}_measured": fit.measured.values,
+            f"{quantity}_designed": fit.designed,
+            f"{quantity}_fitted": fit.fitted,
+            "noise": fit.noise,
         }
     for name, side in result.sides.items():
         if side.spot:

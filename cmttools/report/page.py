@@ -26,7 +26,8 @@ from ..analysis.switching import overlapping
 from ..analysis.tolerances import spread, thickness_spread
 from ..files.headings import COEFFICIENTS
 from ..files.writing import with_half_spaces
-from . import curves, panels
+from ..modes.solver_mode import SolverMode
+from . import curves, panels, sweep_panels
 from .record import as_json
 from .summary import summary
 from .tables import Table
@@ -64,11 +65,12 @@ def as_page(result: Result, title: str, *, thickness_error_nm: float = 0.5, seed
     """Return the report. For a stack it has the tolerance to seeded errors in every thickness."""
     error_nm = number("the thickness error", thickness_error_nm, nonnegative)
     loops = curves.loops(result)
-    drawings = [*_beam(result), *_loops(result, loops)]
+    drawings = [*_sweep(result), *_beam(result), *_loops(result, loops)]
     parts: dict[str, object] = {"kind": "Mode"}
     if isinstance(result, ModeAnalysis):
-        words = "The energy density ε|E|² through its peak. It should be white at the edges."
-        drawings.append((partial(panels.draw_mode, mode=result.mode), words))
+        if isinstance(result.mode, SolverMode):
+            words = "The energy density ε|E|² through its peak. It should be white at the edges."
+            drawings.append((partial(panels.draw_mode, mode=result.mode), words))
     else:
         drawings += _about_the_stack(result, bool(loops))
         tolerances = _spread(result, error_nm, seed) if loops else None
@@ -78,6 +80,7 @@ def as_page(result: Result, title: str, *, thickness_error_nm: float = 0.5, seed
         title=title,
         credit=CREDIT,
         summary=summary(result),
+        fit_pictures=list(map(_picture, _fit(result))),
         pictures=list(map(_picture, drawings)),
         files=data_files(result, loops),
     )
@@ -118,6 +121,34 @@ def _picture(drawing: Drawing) -> tuple[str, str]:
         return embedded(figure), words
 
 
+def _fit(result: Result) -> Iterator[Drawing]:
+    if isinstance(result, Analysis) and result.fit:
+        draw = partial(panels.draw_fit, fit=result.fit)
+        yield draw, "The measurement, over the design and the fit."
+        yield (
+            partial(panels.draw_residual, fit=result.fit),
+            "The residual. The band is twice the noise.",
+        )
+        if between_nm := panels.around_the_line(result):
+            yield partial(draw, between_nm=between_nm), "The same, around the line."
+
+
+def _sweep(result: Result) -> Iterator[Drawing]:
+    if result.sweep:
+        words = f"The laser swept both ways, at {result.sweep.input:g} {result.unit}."
+        words += " A band is the swing of the pulsing, where it was measured." * bool(
+            result.sweep.ramp.pulsing
+        )
+        yield partial(sweep_panels.draw_sweep, result=result), words
+        words = f"The steady states at several inputs, in {result.unit}. Dashes mark saddles."
+        words += " Dots mark states that oscillate." * (
+            result.sweep.model is result.cavity and bool(result.sweep.ramp.pulsing)
+        )
+        yield partial(sweep_panels.draw_triangles, result=result), words
+        words = "What states there are at each drive and input. White is one stable state."
+        yield partial(sweep_panels.draw_map, result=result), words
+
+
 def _beam(result: Result) -> Iterator[Drawing]:
     spots = {name: side.spot for name, side in panels.sides_in_view(result).items() if side.spot}
     if not spots:
@@ -146,7 +177,7 @@ def _loops(result: Result, loops: curves.Loops) -> Iterator[Drawing]:
     if loops and not result.in_reflection:
         yield partial(draw, reflected=False), f"The {loop} in transmission.{legend}"
         legend = ""
-    if loops:
+    if loops and not (result.cavity and result.cavity.coupling == "ring"):
         yield partial(draw, reflected=True), f"The {loop} in reflection.{legend}"
 
 

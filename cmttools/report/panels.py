@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cmtlib.article import plots
-from cmtlib.article.style import BLUE, INK, RED, UNIT
+from cmtlib.article.style import BLUE, GREEN, GREY, INK, RED, UNIT
 from cmtlib.films.resonance import core
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.theory.ramp import ramp_along
@@ -14,7 +14,7 @@ from cmtlib.validate import Real
 
 from ..analysis.films import thin_part
 from ..analysis.lines import default_detuning
-from ..analysis.result import Analysis, Pulse, Result, Spot, Switching
+from ..analysis.result import Analysis, Fit, Pulse, Result, Spot, Switching
 from ..analysis.tolerances import thresholds
 from ..analysis.trust import fatal
 from ..analysis.tuning import STEEPEST_DEG, tuning_curve
@@ -35,6 +35,47 @@ def draw_profile(ax: Axes, result: Analysis) -> None:
         start_nm = max(stack.edges_nm[first], core(stack).front_nm)
         ax.set_xlim(start_nm / 1e3, (start_nm + films.thickness_nm) / 1e3)
         ax.locator_params(axis="x", nbins=5)
+
+
+def draw_fit(ax: Axes, fit: Fit, between_nm: tuple[float, float] | None = None) -> None:
+    """Plot the measurement over the design and the fit."""
+    x, measured = fit.measured.wavelength_nm, fit.measured.values
+    size = 5 if between_nm else 1.8
+    ax.plot(x, fit.designed, "--", color=GREY, linewidth=0.8, label="design")
+    ax.plot(x, fit.fitted, color=BLUE, linewidth=1, label="fit")
+    ax.plot(
+        x, measured, ".", color=RED, markersize=size, markeredgewidth=0, label="measured", zorder=3
+    )
+    top = min(max(measured.max(), fit.fitted.max(), fit.designed.max()), 1.1)
+    ax.set(xlim=between_nm or x[[0, -1]], ylim=(0, 1.2 * top), xlabel="wavelength (nm)")
+    ax.set_ylabel("transmission" if fit.measured.quantity == "T" else "reflection")
+    ax.legend(
+        loc="upper center", ncols=3, markerscale=5 / size, borderaxespad=0.1, handlelength=1.4
+    )
+
+
+def draw_residual(ax: Axes, fit: Fit) -> None:
+    """Plot the measurement less the fit, over a band of twice the noise."""
+    x = fit.measured.wavelength_nm
+    ax.fill_between(x, -2 * fit.noise, 2 * fit.noise, color="0.85", linewidth=0)
+    ax.plot(x, fit.measured.values - fit.fitted, ".", color=RED, markersize=2.2, markeredgewidth=0)
+    ax.set(xlabel="wavelength (nm)", ylabel="measured minus fit")
+
+
+def around_the_line(result: Analysis) -> tuple[float, float] | None:
+    """Return the wavelengths that show the fitted line well, if the measurement has it."""
+    if (
+        not (result.fit and result.line)
+        or result.fit.inputs["measured_angle_deg"] != result.stack.angle_deg
+    ):
+        return None
+    x, centre = result.fit.measured.wavelength_nm, result.line.wavelength_nm
+    reach = 5 * max(
+        centre / result.line.Q, result.fit.inputs["resolution_nm"], float(np.ptp(x)) / x.size
+    )
+    return (
+        (max(centre - reach, x[0]), min(centre + reach, x[-1])) if x[0] < centre < x[-1] else None
+    )
 
 
 def draw_mode(ax: Axes, mode: SolverMode) -> None:
@@ -111,7 +152,8 @@ def draw_beam(ax: Axes, spots: dict[str, Spot], reflected: bool) -> None:
     for name, spot in spots.items():
         look: dict[str, Any] = {"color": COLORS[name], "reflected": reflected}
         plots.draw_hysteresis(ax, spot.loop, label=name, arrows=False, **look)
-        plots.draw_ramp(ax, ramp_along(spot.loop, spot.ramp.to, reflected), color=COLORS[name])
+        if not spot.fate:
+            plots.draw_ramp(ax, ramp_along(spot.loop, spot.ramp.to, reflected), color=COLORS[name])
         for _, incident, signal in plots.segments(spot.loop, reflected):
             top = max(top, signal.max(where=incident <= right, initial=0))
     ax.set(xlim=(0, right), ylim=(0, 1.15 * top), xlabel="power of the beam (mW)")
@@ -124,7 +166,7 @@ def draw_spot(ax: Axes, spot: Spot, reflected: bool) -> None:
     profiles = curves.spot_profiles(spot)
     first, signal = next(iter(profiles.values())), "reflected" if reflected else "output"
     ax.fill_between(first["r_um"], first["input_MW_per_cm2"], color="0.88", label="input")
-    for (state, profile), color in zip(profiles.items(), (BLUE, RED), strict=False):
+    for (state, profile), color in zip(profiles.items(), (INK, GREEN), strict=False):
         ax.plot(profile["r_um"], profile[f"{signal}_MW_per_cm2"], color=color, label=state)
     ax.set(ylim=(0, None), xlabel="distance from the axis (µm)", ylabel=f"{signal} {UNIT}")
     ax.legend(loc="upper right")

@@ -5,11 +5,11 @@ from typing import Any
 
 from cmtlib.films.conduction import thermal_time_ps
 from cmtlib.theory.open_mode import OpenCavity
-from cmtlib.theory.ramp import Limit, Ramp, Switch
-from cmtlib.units import milliwatts, time_unit_ps
+from cmtlib.theory.ramp import Limit, Pulsing, Ramp, Switch
+from cmtlib.units import milliwatts, reference_nm, time_unit_ps
 from cmtlib.validate import Default
 
-from ..analysis.result import Analysis, ModeAnalysis, Result, Switching
+from ..analysis.result import Analysis, Fit, FitErrors, ModeAnalysis, Result, Sweep, Switching
 
 FORMAT = 1
 
@@ -17,6 +17,8 @@ FORMAT = 1
 def as_json(result: Result) -> dict[str, Any]:
     """Return a result as `--json` prints it."""
     own = _of_a_mode(result) if isinstance(result, ModeAnalysis) else _of_a_stack(result)
+    if result.sweep:
+        own["sweep"] = _sweep(result.sweep)
     own["inputs"] = {
         name: {"value": value, "default": isinstance(value, Default)}
         for name, value in result.inputs.items()
@@ -63,11 +65,42 @@ def _of_a_stack(result: Analysis) -> dict[str, Any]:
             "thermal_time_ps": stack.heating and thermal_time_ps(stack, result.omega),
             "diffraction_length_um": result.diffraction_length_um,
         }
+    if result.fit:
+        record["fit"] = _fit(result.fit, result.fit_errors)
     if result.pulse:
         record["pulse"] = {
             key: value for key, value in vars(result.pulse).items() if key != "trace"
         }
     return record
+
+
+def _fit(fit: Fit, errors: FitErrors | None) -> dict[str, Any]:
+    parameters = [
+        {
+            "name": each.name,
+            "change": each.change if each.is_determined else None,
+            "standard_error": each.error,
+            "relative": each.is_relative,
+        }
+        for each in fit.parameters
+    ]
+    return {
+        "quantity": fit.measured.quantity,
+        "points": fit.measured.values.size,
+        "between_nm": fit.measured.wavelength_nm[[0, -1]].tolist(),
+        "polarisation": fit.polarisation,
+        "rms": fit.rms,
+        "design_rms": fit.design_rms,
+        "noise": fit.typical_noise,
+        "poor": fit.is_poor(),
+        "parameters": parameters,
+        "standard_errors": errors
+        and {
+            "wavelength_nm": errors.wavelength_nm,
+            "Q": errors.Q,
+            **{name: list(each) for name, each in errors.thresholds.items()},
+        },
+    }
 
 
 def _of_a_mode(result: ModeAnalysis) -> dict[str, Any]:
@@ -78,11 +111,46 @@ def _of_a_mode(result: ModeAnalysis) -> dict[str, Any]:
         "mode_volume_um3": result.mode_volume_um3,
         "P0_mW": result.P0_mW,
         "peak_transmission": result.peak_transmission,
+        "coupling": result.cavity.coupling,
+        "line_transmission": result.cavity.line_transmission,
         "switching_mW": list(result.switching_mW),
         "oscillation_mW": [list(each) for each in result.forward.oscillation],
         "searched_to_mW": result.forward.searched_to,
         "ramp": _ramp(result.forward.ramp, result.cavity),
     }
+
+
+def _sweep(sweep: Sweep) -> dict[str, Any]:
+    def nm(omega: float) -> float:
+        return reference_nm(sweep.model) / omega
+
+    record: dict[str, Any] = {
+        "input": sweep.input,
+        "between_nm": sorted(map(nm, sweep.between)),
+        "folds_nm": list(sweep.folds_nm),
+    }
+    for way, name in (("down", "to_red"), ("up", "to_blue")):
+        events = [each for each in sweep.ramp.events if each.way == way]
+        record[name] = {
+            "jumps": [
+                {"at_nm": nm(each.at), "before": each.before, "after": each.after}
+                for each in events
+                if isinstance(each, Switch)
+            ],
+            "pulsing": [
+                {
+                    "start_nm": nm(each.start),
+                    "end_nm": nm(each.end),
+                    "at_nm": nm(each.at),
+                    "swing": each.swing and list(each.swing),
+                    "period_ps": each.period and each.period * time_unit_ps(sweep.model),
+                }
+                for each in events
+                if isinstance(each, Pulsing)
+            ],
+            "limit_nm": next((nm(each.at) for each in events if isinstance(each, Limit)), None),
+        }
+    return record
 
 
 def _side(side: Switching, cavity: OpenCavity | None, waist_um: float | None) -> dict[str, Any]:

@@ -1,19 +1,26 @@
 """A result in words: what a terminal, a page and the sandbox all say of a stack or of a mode."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from cmtlib.units import milliwatts, time_unit_ps
+from cmtlib.theory.ramp import Switch
+from cmtlib.units import milliwatts, reference_nm, time_unit_ps
 
 from ..analysis.limits import FATAL_INDEX_CHANGE
-from ..analysis.result import Analysis, ModeAnalysis, Pulse, Result, Spot, Switching
+from ..analysis.result import Analysis, Fit, ModeAnalysis, Pulse, Result, Spot, Switching
 from ..analysis.trust import fatal
-from ..analysis.words import counted, duration, figure, story
+from ..analysis.words import counted, duration, figure, story, sweep_story
 from .tables import Table, tables, wavelength
 
 WIDTH = 90  # of a terminal
 EFFECTS = {"kerr": "the Kerr effect", "carriers": "free carriers", "heat": "heat"}
+FATES = {
+    "collapses": "the spot collapses, and has no steady bright state",
+    "unsteady": "it is unsteady, and where it comes to rest again was not computed",
+    "lost": "it could not be followed",
+}
 GLOSSARY = (
     "R, T and A are the reflected, transmitted and absorbed fractions of the power in weak light. "
     "I₀ is the transmitted intensity at which the Kerr effect moves the line by its half-width. "
@@ -39,6 +46,8 @@ class Summary(NamedTuple):
 def summary(result: Result) -> Summary:
     """Put a result into words and tables."""
     glossary = MODE_GLOSSARY
+    if result.cavity and result.cavity.coupling != "on-channel":
+        glossary = "CMT is coupled mode theory. The output is what goes on along the guide."
     if isinstance(result, Analysis):
         size = counted(len(result.stack.layers), "layer")
         glossary = f"{size}, {result.stack.thickness_nm:,.7g} nm thick. {GLOSSARY}"
@@ -48,6 +57,8 @@ def summary(result: Result) -> Summary:
 def headline(result: Result) -> list[str]:
     """Return the answer in a few sentences: where it resonates and switches, and how surely."""
     sentences = [_the_mode(result) if isinstance(result, ModeAnalysis) else _the_line(result)]
+    if isinstance(result, Analysis) and result.fit:
+        sentences.insert(0, _the_fit(result.fit))
     laser = f"{wavelength(result, result.drive_nm, 1)} nm"
     if any(side.ramp for side in result.sides.values()):
         sentences.append(f"The laser is at {laser}.")
@@ -59,6 +70,8 @@ def headline(result: Result) -> list[str]:
         sentences.append(
             f"It does not switch with the laser at {laser}, at any input; the notes say why."
         )
+    sentences += _the_sweep(result)
+    sentences += _the_errors(result)
     sentences += _the_effects(result)
     if result.pulse:
         sentences.append(_the_pulse(result.pulse, result.in_reflection))
@@ -107,11 +120,44 @@ def _wrapped(prefix: str, texts: Iterable[str]) -> str:
 
 
 def _the_mode(result: ModeAnalysis) -> str:
+    signal = f"a peak transmission of {result.peak_transmission:.3g}"
+    if result.cavity.coupling != "on-channel":
+        signal = f"a transmission of {round(result.cavity.line_transmission, 9):.3g} on the line"
     return (
-        f"The mode resonates at {result.mode.wavelength_nm:.9g} nm, with Q = {result.mode.Q:,.6g}, "
-        f"a volume of {result.mode_volume_um3:.4g} µm³ and a peak transmission of "
-        f"{result.peak_transmission:.3g}."
+        f"The mode resonates at {result.mode.wavelength_nm:.9g} nm, with "
+        f"Q = {figure(result.mode.Q, 6)}, a volume of {result.mode_volume_um3:.4g} µm³ and "
+        f"{signal}."
     )
+
+
+def _the_sweep(result: Result) -> Iterator[str]:
+    if result.sweep:
+        model = result.sweep.model
+
+        def place(omega: float) -> str:
+            return f"{wavelength(result, reference_nm(model) / omega)} nm"
+
+        told = sweep_story(result.sweep.ramp, place, time_unit_ps(model))
+        yield f"With the laser swept at {figure(result.sweep.input)} {result.unit}: {told}."
+
+
+def _the_fit(fit: Fit) -> str:
+    text = (
+        f"The stack was fitted to {fit.measured.name}. The residual is {fit.rms:.2g}, where the "
+        f"design leaves {fit.design_rms:.2g} and the noise is {fit.typical_noise:.2g}."
+    )
+    return text + " That is a poor fit, so all that follows is in doubt." * fit.is_poor()
+
+
+def _the_errors(result: Result) -> Iterator[str]:
+    if isinstance(result, Analysis) and result.fit_errors and result.switches:
+        shares = [
+            math.inf if error is None else error / value
+            for name, side in result.sides.items()
+            for error, value in zip(result.fit_errors.thresholds[name], side.maxwell, strict=True)
+        ]
+        how = f"uncertain by up to {figure(100 * max(shares), 2)}%" if max(shares) < 1 else "open"
+        yield f"The fit leaves the thresholds {how}. They also scale with n₂, which was assumed."
 
 
 def _the_line(result: Analysis) -> str:
@@ -141,10 +187,16 @@ def _the_beam(spot: Spot) -> str:
     def amount(value: float) -> str:
         return f"{figure(value)} mW"
 
-    if spot.is_lost and spot.ramp.up:
-        fate = "the spot collapses, and has no steady bright state"
-        fate = fate if spot.collapses else "it could not be followed"
-        return f"it switches up at {amount(spot.ramp.up[0])}; then {fate}"
+    events = spot.ramp.events
+    if spot.fate and events:
+        steps = [
+            f"switches {each.way} at {amount(each.at)}"
+            for each in events
+            if isinstance(each, Switch)
+        ]
+        if not events[1:] or events[-2].at != events[-1].at:
+            steps.append(f"is steady until about {figure(events[-1].at, 2)} mW")
+        return f"it {', then '.join(steps)}; then {FATES[spot.fate]}"
     text = story(spot.ramp, amount, time_unit_ps(spot.model), "power")
     if spot.thresholds and not spot.ramp.up:
         text += f"; its first turning point is at {amount(spot.thresholds[0])}"
@@ -211,12 +263,13 @@ def _the_pulse(pulse: Pulse, in_reflection: bool) -> str:
 def _the_verdict(result: Result) -> Iterator[str]:
     gaps = [side.gap for side in result.sides.values() if side.gap is not None]
     if isinstance(result, ModeAnalysis):
-        yield "That is coupled mode theory alone: it is as good as the field, Q and the shares."
+        yield "That is coupled mode theory alone: it is as good as the mode, Q and the shares."
     elif gaps:
         whose = "plane wave's " if result.waist_um else ""
         yield f"The {whose}turning points are Maxwell's, and CMT is within {max(gaps):.2%} of them."
     if any(side.spot for side in result.sides.values()):
-        yield "The beam's are from one mode with diffraction, matched to those."
+        matched = ", matched to those" if gaps else ""
+        yield f"The beam is one mode with diffraction{matched}."
     if result.warnings:
         doubts = counted(len(result.warnings), "warning").removeprefix("1 ")
         yield f"Read the {doubts} before you trust this."

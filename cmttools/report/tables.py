@@ -21,11 +21,12 @@ Titled = Iterator[tuple[str, Table]]
 
 def tables(result: Result) -> dict[str, Table]:
     """Return all the tables of a stack or of a mode."""
-    found = dict(_events(result))
-    found.update(_beam(result))
+    found = dict(_beam(result))
+    found.update(_events(result))
     found.update(_thresholds(result))
     found.update(_effects(result))
     if isinstance(result, Analysis):
+        found.update(_fit(result))
         found.update(_linear(result))
     if result.cavity:
         found.update(_cavity(result, result.cavity))
@@ -63,7 +64,8 @@ def _events(result: Result) -> Titled:
                     [place, "pulsing", f"{figure(event.start)} to {figure(event.end)}", swing]
                 )
     if rows[1:]:
-        yield f"A slow ramp of the input, in {result.unit}", rows
+        light = "a plane wave" if result.waist_um else "the input"
+        yield f"A slow ramp of {light}, in {result.unit}", rows
 
 
 def _inputs(result: Result) -> Titled:
@@ -74,6 +76,35 @@ def _inputs(result: Result) -> Titled:
         if side.ramp and "ramp_to" not in result.inputs:
             rows.append([f"ramp_to, {name}", figure(side.ramp.to), "default"])
     yield "What decides the answer", rows
+
+
+def _fit(result: Analysis) -> Titled:
+    if not result.fit:
+        return
+    rows = [["quantity", "value", "standard error"]]
+    if result.line and result.fit_errors:
+        line, errors = result.line, result.fit_errors
+        rows.append(
+            ["line (nm)", wavelength(result, line.wavelength_nm), f"{errors.wavelength_nm:.2g}"]
+        )
+        rows.append(["Q", figure(line.Q), figure(errors.Q, 2)])
+        for name, side in result.sides.items():
+            for way, value, error in zip(
+                side.directions, side.maxwell, errors.thresholds[name], strict=True
+            ):
+                shown = "open" if error is None else figure(error, 2)
+                rows.append([f"{name}, {way} (MW/cm²)", figure(value), shown])
+    for each in result.fit.parameters:
+        if each.is_determined:
+            style = ".2%" if each.is_relative else ".2g"
+            rows.append(
+                [f"change in {each.name}", f"{each.change:+{style}}", f"{each.error:{style}}"]
+            )
+    unknown = [each.name for each in result.fit.parameters if not each.is_determined]
+    layers = [name for name in unknown if name.startswith("layer ")]
+    unknown = [name for name in unknown if name not in layers]
+    unknown += [words.counted(len(layers), "single layer")] * bool(layers)
+    yield "What the spectrum fixes", rows + [[name, "left open", "-"] for name in unknown]
 
 
 def _linear(result: Analysis) -> Titled:
@@ -102,6 +133,7 @@ def _linear(result: Analysis) -> Titled:
 
 
 def _cavity(result: Result, cavity: OpenCavity) -> Titled:
+    ports = "guide, drop port" if cavity.coupling == "ring" else "left, right"
     rates = cavity.gamma_left, cavity.gamma_right, cavity.gamma_absorption
     rows = [
         ["quantity", "value"],
@@ -110,11 +142,11 @@ def _cavity(result: Result, cavity: OpenCavity) -> Titled:
             f"{(result.omega - cavity.omega0) / cavity.gamma:+.4g}",
         ],
         ["energy lifetime", duration(time_unit_ps(cavity) / (2 * cavity.gamma), 4)],
-        ["decay: left, right, lost", ", ".join(f"{rate / cavity.gamma:.1%}" for rate in rates)],
+        [f"decay: {ports}, lost", ", ".join(f"{rate / cavity.gamma:.1%}" for rate in rates)],
     ]
     symbol = "I₀" if isinstance(result, Analysis) else "P₀"
     for name, lit in zip(result.sides, (cavity, cavity.reversed()), strict=False):
-        if not result.in_reflection and math.isfinite(lit.I0):
+        if not result.in_reflection and math.isfinite(lit.I0) and lit.coupling == "on-channel":
             rows.append([f"{symbol} {name} ({result.unit} transmitted)", f"{lit.I0:.5g}"])
     yield (
         f"The nearest resonance, {wavelength(result, reference_nm(cavity) / cavity.omega0)} nm",
@@ -123,13 +155,15 @@ def _cavity(result: Result, cavity: OpenCavity) -> Titled:
 
 
 def _beam(result: Result) -> Titled:
-    rows = [["direction", "input", "transmitted", "reflected"]]
+    rows = [["direction", "input", "output", "reflected"]]
     for name, side in result.sides.items():
         if side.spot:
             loop = side.spot.loop
-            states = side.spot.model.states(loop.omega, loop.fold_levels)
-            for way, *powers in zip(loop.directions, *states, strict=True):
-                rows.append([f"{name}, {way}", *map(_cell, powers)])
+            for i in side.spot.folds:
+                powers = side.spot.model.states(loop.omega, loop.fold_levels[i])
+                rows.append(
+                    [f"{name}, {loop.directions[i]}", *(figure(float(each)) for each in powers)]
+                )
     if rows[1:] and isinstance(result, Analysis):
         length = f"{result.diffraction_length_um:.4g} µm"
         yield f"Turning points of the whole beam, in mW (diffraction length {length})", rows

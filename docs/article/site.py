@@ -20,6 +20,7 @@ from . import blocks, live, search
 MANUAL = [
     "running",
     "your-cavity",
+    "your-sample",
     "files",
     "your-mode",
     "cookbook",
@@ -46,7 +47,8 @@ WAYS_IN = """\
   and the main sections end with exercises.
 - **A referee:** the [report](90_report.md) lists every printed number, equation and claim,
   with its check, and where we differ.
-- **Someone with a cavity:** analyse [a stack of films](your-cavity.md) or
+- **Someone with a cavity:** analyse [a stack of films](your-cavity.md),
+  [a measured sample](your-sample.md) or
   [a mode from your solver](your-mode.md), or take a [recipe](cookbook.md)."""
 
 

@@ -77,3 +77,29 @@ def test_films_that_are_left_out_are_named_and_the_air_is_no_substrate():
     ours, turned = (analyse(each, **options) for each in (films, films.reversed()))
     assert not said(ours.warnings, "films") and ours.forward.maxwell
     assert turned.backward.maxwell == pytest.approx(ours.forward.maxwell)
+
+
+def cavity(**constants):
+    """A polymer cavity at 1064 nm, with other constants in its spacer."""
+    dye = read_stack(RUNS / "defocusing.csv")
+    layers = [replace(each, **constants) if each.name == "dye" else each for each in dye.layers]
+    return replace(dye, layers=layers)
+
+
+def test_a_coarse_grid_does_not_make_a_self_focused_spot_stable():
+    result = analyse(cavity(n2_cm2_per_MW=1e-5, beta_cm_per_GW=100), waist_um=50)
+    assert result.forward.spot.collapses and len(result.forward.spot.thresholds) == 1
+
+
+def test_ripples_are_sought_also_where_a_plane_wave_has_no_loop():
+    result = analyse(cavity(n2_cm2_per_MW=1e-5), drive_nm=1064.0, waist_um=60)
+    assert not result.switches and said(result.warnings, "ripple")
+    assert "matched" not in headline(result)[-1]
+
+
+def test_far_from_the_line_rings_lower_the_threshold_and_tiny_folds_are_merged():
+    result = analyse(cavity(), drive_nm=1060.8, waist_um=105)
+    up, _ = result.forward.spot.thresholds
+    assert up < 0.8 * as_json(result)["drive"]["forward"]["maxwell_mW"][0]
+    assert said(result.notes, "Rings") and not said(result.warnings, "ripple")
+    assert len(result.forward.spot.ramp.down) == 1

@@ -30,6 +30,7 @@ AT_MOST = {
     "hard_s": 4,
     "beam_s": 5,
     "beam_MB": 500,
+    "fit_s": 10,
     "mode_s": 5,
     "mode_GB": 2,
 }
@@ -69,6 +70,7 @@ parts = [
     analysis.analysis,
     analysis.hard,
     analysis.beam,
+    analysis.fit,
     analysis.mode,
     analysis.accuracy,
     explorers.latency,

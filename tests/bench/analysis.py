@@ -14,6 +14,7 @@ import cmttools
 from cmtlib.article.examples import random_cavity
 from cmtlib.article.project import DATA, ROOT
 from cmttools.report.page import as_page
+from tests import grown
 from tests.bench.solvers import race
 
 EXAMPLE = DATA / "stacks" / "polymer_1064.csv"
@@ -90,6 +91,34 @@ def beam():
         plane, wide = np.array(subprocess.check_output(command).split(), float).reshape(2, 2)
         added.append(wide - plane)
     return dict(zip(["beam_s", "beam_MB"], np.max(added, axis=0), strict=True))
+
+
+def fit():
+    """100 seeded samples: how often the true threshold is within two standard errors."""
+    rng, scores, times = np.random.default_rng(0), [], []
+    for count in range(100):
+        design, near_nm = ((grown.POLYMER, 1064), (grown.TELECOM, 1550))[count % 2]
+        sample, nm = grown.grown(design, rng), near_nm * np.linspace(0.78, 1.28, 2500)
+        true, data = (
+            grown.truth(sample, near_nm),
+            grown.measured(sample, rng, nm, "TR"[count // 2 % 2]),
+        )
+        start = time.perf_counter()
+        found = cmttools.analyse_fit(
+            cmttools.fit_stack(design, data, resolution_nm=1), drive_nm=true.drive_nm
+        )
+        times.append(time.perf_counter() - start)
+        miss = np.subtract(found.forward.maxwell, true.forward.maxwell)
+        scores.append(
+            [*abs(miss) / found.fit_errors.thresholds["forward"], miss[0] / true.forward.maxwell[0]]
+        )
+    up, down, relative = np.transpose(scores)
+    return {
+        "fit_s": max(times),
+        "fit.within_two_errors.up": (up < 2).sum(),
+        "fit.within_two_errors.down": (down < 2).sum(),
+        "fit.worst_miss": abs(relative).max(),
+    }
 
 
 def mode():

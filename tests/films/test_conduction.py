@@ -51,7 +51,8 @@ def test_a_missing_conductivity_is_named():
 
 
 @pytest.mark.parametrize(
-    "heading", ["Thermal conductivity (W/m/K)", "conductivity [W/(m K)]", "k_th (W m-1 K-1)"]
+    "heading",
+    ["Thermal conductivity (W/m/K)", "conductivity [W/(m K)]", "k_th (W m-1 K-1)", "κ (W/mK)"],
 )
 def test_the_column_is_read_as_people_head_it(heading):
     text = f"material,thickness_nm,n,k,{heading}\nair,inf,1,,\nSi,100,3.5,0,130\nair,inf,1,,"

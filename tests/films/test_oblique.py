@@ -88,3 +88,20 @@ def test_the_normal_field_feels_itself():
 def test_a_bad_angle_is_refused(angle, kind, words):
     with pytest.raises(ValueError, match=words):
         Stack([]).tilted(angle, kind)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_plates_are_averaged_as_tmm_averages_them(seed):
+    rng = np.random.default_rng(seed)
+    is_plate = rng.random(6) < 0.4
+    is_plate[seed % 6] = True
+    thickness = np.where(is_plate, 1e6, 200) * rng.uniform(0.5, 1.5, 6)
+    index = rng.uniform(1.3, 3, 6) + 1j * np.where(is_plate, 3e-5, 0.05) * rng.random(6)
+    indices, lengths = [1.2, *index, 1.5 + 0.1j * (seed % 2)], [np.inf, *thickness, np.inf]
+    angle, kind = rng.uniform(0, 70) * (seed > 1), "sp"[seed // 2 % 2]
+    stack = Stack.from_lists(indices, lengths).tilted(angle, kind)
+    ours = spectrum(stack, wavelength_nm=[600, 900], incoherent_from_nm=1e5)
+    kinds = ["i", *np.where(is_plate, "i", "c"), "i"]
+    for i, nm in enumerate([600, 900]):
+        theirs = tmm.inc_tmm(kind, indices, lengths, kinds, np.radians(angle), nm)
+        assert [ours.R[i], ours.T[i]] == pytest.approx([theirs["R"], theirs["T"]], abs=1e-9)

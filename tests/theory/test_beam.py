@@ -110,3 +110,10 @@ def test_ripples_grow_as_lugiato_and_lefever_say_for_one_sign_alone(output):
 def test_a_beam_that_cannot_be_resolved_is_refused(waist, word):
     with pytest.raises(ValueError, match=word):
         Beam(kerr(1), waist, 1.0).switching_powers(0.997)
+
+
+def test_the_spot_can_be_asked_for_by_its_power():
+    beam = Beam(kerr(-1), 7, 1.0)
+    assert beam.profile(1.003, input_mW=milliwatts(9, 7))[0] == pytest.approx(9, 1e-3)
+    with pytest.raises(ValueError, match="curve ends"):
+        beam.profile(1.003, 1e5)

@@ -1,0 +1,157 @@
+"""A slow sweep of the laser across the line, and where the cavity is bistable or pulses."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cmtlib.films.maxwell import Maxwell
+from cmtlib.films.medium import has_slow, mesh
+from cmtlib.films.poles import PoleModel
+from cmtlib.films.profiles import pole_cavity
+from cmtlib.theory.equations import Equations
+from cmtlib.theory.model import CompleteModel, States
+from cmtlib.theory.open_mode import OpenCavity
+from cmtlib.theory.ramp import sweep_along, sweep_track
+from cmtlib.theory.stability import kinds_of
+from cmtlib.theory.steady import level_past, levels
+from cmtlib.units import reference_nm
+from cmtlib.validate import Complex, Real
+
+from .limits import HOT_K, TRUSTED_INDEX_CHANGE
+from .result import Analysis, ModeAnalysis, Remarks, Sweep
+from .switching import overlapping
+from .words import figure
+
+MARGIN = 5  # half-widths of the line, on each side of all the places that it reaches
+POINTS, WIDENINGS = 100, 4
+FARTHEST = 0.05  # of the frequency: no real change of index moves a line further
+ENERGIES = np.geomspace(1e-9, 1, 600)  # of the most that an input could store
+REGIONS = "one stable state", "bistable", "pulsing", "stable, or may pulse"
+LEVELS = np.geomspace(1e-3, 1, 110) ** 1.5  # of the highest, at which a column of the map is judged
+
+Either = TypeVar("Either", Analysis, ModeAnalysis)
+
+
+def with_sweep(result: Either, incident: float, remarks: Remarks) -> Either:
+    """Add a sweep at one input, lit forward, to a result."""
+    model: CompleteModel | None = result.cavity
+    cavity = result.cavity
+    centres = [cavity.omega0] if cavity else []
+    if isinstance(result, Analysis) and result.line and result.model:
+        model = cavity = pole_cavity(result.stack, result.line.pole)
+        others: Complex = overlapping(result.line.pole, np.array(result.model.poles))
+        centres = [cavity.omega0, *others.real]
+        if others.size and has_slow(result.stack):
+            remarks.warn("The laser was not swept: lines overlap, and have carriers or heat.")
+            return result
+        if not has_slow(result.stack):
+            model = _Swept(Maxwell(result.stack, result.model.poles))
+        theory = "one mode" if model is cavity else "Maxwell's equations"
+        remarks.note(f"The sweep is a plane wave's, lit forward. Its states are from {theory}.")
+    if not (model and cavity and cavity.gamma_left):
+        remarks.warn("The laser was not swept: there is no line that light can reach.")
+        return result
+    energy, shift = shifts(cavity, incident)
+    gamma = cavity.gamma * (1 + shift.imag.max())
+    reach = cavity.gamma * shift.real * (1.6 if centres[1:] else 1.1)
+    low, high = (
+        min(centres) - reach.max() - MARGIN * gamma,
+        max(centres) - reach.min() + MARGIN * gamma,
+    )
+    if abs(reach).max() > FARTHEST * cavity.omega0:
+        raise ValueError(
+            f"a sweep at {incident:g} {result.unit} would move the line by over {FARTHEST:.0%} of "
+            "its wavelength; lower the input"
+        )
+    ends = np.array([max(low, cavity.omega0 / 2), high])
+    for _ in range(WIDENINGS if centres[1:] else 0):  # one cavity of several may store far more
+        is_folded = [each.size > 1 for each in levels(model, ends, incident)]
+        ends += np.ptp(ends) / 2 * np.array([-1, 1]) * is_folded
+    low, high = ends.tolist()
+    track = sweep_track(model, drives(cavity, low, high, POINTS), incident, result.in_reflection)
+    folds = [
+        path.end(way)[0] for path in track.paths for way in (-1, 1) if path.end(way)[1] == "saddle"
+    ]
+    folds_nm = tuple(sorted(reference_nm(cavity) / each for each in folds))
+    found = Sweep(
+        incident,
+        model if centres[1:] else cavity,
+        (low, high),
+        folds_nm,
+        sweep_along(track, low, high, result.in_reflection),
+    )
+    _qualify(cavity, energy[-1:], abs(shift).max(), remarks)
+    return replace(result, sweep=found)
+
+
+class _Swept(CompleteModel):
+    """Maxwell's states, judged by one set of coupled-mode equations that is merely detuned."""
+
+    judge = "the coupled-mode equations, about Maxwell's fields"
+
+    def __init__(self, maxwell: Maxwell) -> None:
+        self.maxwell = maxwell
+        self._lowered: dict[bytes, tuple[float, Equations]] = {}
+
+    @property
+    def reference_nm(self) -> float:
+        return self.maxwell.reference_nm
+
+    def states(self, omega: ArrayLike, level: ArrayLike) -> States:
+        return self.maxwell.states(omega, level)
+
+    def dynamics(self, omega: float) -> PoleModel:
+        return PoleModel(self.maxwell.stack, self.maxwell.poles or ())
+
+    def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
+        grid = mesh(self.maxwell.stack, omega).steps.tobytes()
+        if grid not in self._lowered:
+            self._lowered[grid] = omega, self.dynamics(omega).equations(omega)
+        first, equations = self._lowered[grid]
+        linear = equations.linear + 1j * (omega - first) * np.eye(*equations.linear.shape)
+        inside = self.maxwell.interior(omega, level)
+        return replace(equations, linear=linear).exponents(inside.E, inside.slow)
+
+
+def drives(cavity: OpenCavity, low: float, high: float, count: int) -> Real:
+    """Return so many frequencies across a range, and half as many again around the cold line."""
+    near = cavity.omega0 + cavity.gamma * np.sinh(np.linspace(-3, 3, count // 2))
+    return np.unique(np.append(np.linspace(low, high, count), near).clip(low, high))
+
+
+def shifts(cavity: OpenCavity, incident: float) -> tuple[Real, Real]:
+    """Return the energies that an input can store at some wavelength, and the `shift` at each."""
+    most = 2 * cavity.gamma_left * incident / cavity.gamma**2
+    with np.errstate(all="ignore"):
+        shift = cavity.shift(most * ENERGIES)
+        reached = ENERGIES * (1 + shift.imag) ** 2 <= 1
+    count = min(np.flatnonzero(reached).max(initial=0) + 2, ENERGIES.size)
+    return most * ENERGIES[:count], np.nan_to_num(shift[:count])
+
+
+def _qualify(cavity: OpenCavity, energy: Real, shift: float, remarks: Remarks) -> None:
+    change = shift * cavity.gamma / cavity.omega0  # times the index, which is at least 1
+    if change > TRUSTED_INDEX_CHANGE / 2:
+        remarks.warn(f"In the sweep the line moves by {change:.1%}, too far to trust.")
+    slow = cavity.response.settled(energy)
+    for each, rise in zip(cavity.slow, slow, strict=True):
+        if each.name == "heat" and rise > HOT_K:
+            remarks.warn(f"In the sweep the temperature rises by {figure(rise, 2)} K.")
+
+
+def regions(model: CompleteModel, omegas: Real, inputs: Real) -> Real:
+    """Return which of the `REGIONS` holds, in a row for each input and a column for each drive."""
+    found = np.zeros((inputs.size, omegas.size))
+    top = max(level_past(model, each, inputs[-1]) for each in omegas[:: max(omegas.size // 12, 1)])
+    edges = 1.3 * top * np.unique(np.concatenate([[0], LEVELS, np.linspace(0, 1, 150)]))
+    for column, omega in enumerate(omegas):
+        needed = model.inputs(omega, edges)
+        below, above = needed[:-1], needed[1:]
+        rises = np.isfinite(above) & (above > below) & (below < inputs[-1])
+        oscillates = kinds_of(model, omega, (edges[1:] + edges[:-1])[rises] / 2) == "oscillatory"
+        holds = (below[rises] <= inputs[:, None]) & (inputs[:, None] < above[rises])
+        stable, unstable = holds[:, ~oscillates].sum(axis=1), holds[:, oscillates].any(axis=1)
+        found[:, column] = np.where(unstable, np.where(stable, 3, 2), stable > 1)
+    return found

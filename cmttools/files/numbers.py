@@ -1,0 +1,43 @@
+"""A cavity's numbers, from a TOML file whose keys are the arguments of `LumpedMode`."""
+
+import difflib
+import tomllib
+from dataclasses import MISSING, fields
+
+from ..modes.lumped import LumpedMode
+from .text import decode
+
+_NAMES = [field.name for field in fields(LumpedMode)]
+_NEEDED = [field.name for field in fields(LumpedMode) if field.default is MISSING] + ["coupling"]
+
+
+def parse_numbers(content: bytes) -> LumpedMode:
+    """Return the cavity that a file describes. Headings such as [material] may group its keys."""
+    try:
+        document = tomllib.loads(decode(content).lstrip("\ufeff"))
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(
+            f'this is not TOML: {error}. Write lines such as Q = 4e5 and coupling = "ring", with '
+            "decimal points and no units"
+        ) from None
+    numbers: dict[str, object] = {}
+    for heading, value in document.items():
+        for key, each in value.items() if isinstance(value, dict) else [(heading, value)]:
+            name = _known(key)
+            if name in numbers:
+                raise ValueError(f"{name} is given twice")
+            numbers[name] = each
+    if missing := [name for name in dict.fromkeys(_NEEDED) if name not in numbers]:
+        raise ValueError(f"it lacks {', '.join(missing)}")
+    return LumpedMode(**numbers)  # type: ignore[arg-type]
+
+
+def _known(key: str) -> str:
+    """Letter case is free, except where it tells a milliwatt from a megawatt."""
+    names = {name.lower(): name for name in _NAMES}
+    name = names.get(key.lower())
+    if name and not any(unit in key and unit not in name for unit in ("mW", "MW")):
+        return name
+    alike = difflib.get_close_matches(key.lower(), names, 1, 0.5)
+    hint = f"the nearest is {names[alike[0]]}" if alike else f"the keys are {', '.join(_NAMES)}"
+    raise ValueError(f"the key {key!r} is unknown; {hint}")

@@ -1,0 +1,1 @@
+"""From a measured spectrum to the stack that was really grown. A layer on top of the solvers."""

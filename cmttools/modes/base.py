@@ -1,0 +1,149 @@
+"""What every cavity that is known by one mode has: a line, its ports, and its slow effects."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cmtlib.theory.matter import Matter, Pool, check_carriers
+from cmtlib.theory.open_mode import COUPLINGS, OpenCavity
+from cmtlib.units import time_unit_ps
+from cmtlib.validate import Default, Mask, Real, boolean, choice, nonnegative, number, positive
+
+_SCALARS = {
+    **dict.fromkeys(["wavelength_nm", "Q", "share_in"], positive),
+    **dict.fromkeys(["share_out", "share_absorbed", "lifetime_ns"], nonnegative),
+    **dict.fromkeys(["thermal_resistance_K_per_mW", "thermal_time_ns"], nonnegative),
+}
+_HEAT = "dn_dT_per_K", "thermal_resistance_K_per_mW", "thermal_time_ns"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OneMode:
+    """The part that `SolverMode` and `LumpedMode` share. Powers are in mW."""
+
+    wavelength_nm: float
+    Q: float
+    n2_cm2_per_MW: Any = field(repr=False)
+    coupling: str | None = None
+    share_in: float = Default(0.5)
+    share_out: float = Default(0.5)
+    share_absorbed: float = Default(0.0)
+    beta_cm_per_GW: Any = field(default=0.0, repr=False)
+    lifetime_ns: float = 0.0
+    dn_dN_cm3: Any = field(default=0.0, repr=False)
+    sigma_cm2: Any = field(default=0.0, repr=False)
+    dn_dT_per_K: Any = field(default=0.0, repr=False)
+    thermal_resistance_K_per_mW: float = 0.0
+    thermal_time_ns: float = 0.0
+    absorption_makes_carriers: bool | None = None
+
+    def _set(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+    def _check_the_line(self) -> None:
+        if self.coupling is not None:
+            self._set("coupling", choice("coupling", self.coupling, COUPLINGS))
+        if self.coupling == "ring" and isinstance(self.share_out, Default):
+            self._set("share_out", Default(0.0))
+        for name, check in _SCALARS.items():
+            if not isinstance(getattr(self, name), Default):
+                self._set(name, number(name, np.squeeze(getattr(self, name)), check))
+        if not 1 <= self.Q <= 1e12 or not 10 <= self.wavelength_nm <= 1e9:
+            raise ValueError(
+                f"Q must be 1 to 1e12, and wavelength_nm in nm; got {self.Q:g} and "
+                f"{self.wavelength_nm:g}"
+            )
+        if (total := self.share_in + self.share_out + self.share_absorbed) > 1 + 1e-6:
+            raise ValueError(f"share_in, share_out and share_absorbed add up to {total:g}, above 1")
+        if self.absorption_makes_carriers is not None:
+            name = "absorption_makes_carriers"
+            self._set(name, boolean(name, self.absorption_makes_carriers))
+
+    def _check_the_effects(self) -> None:
+        for name in ("beta_cm_per_GW", "sigma_cm2"):
+            nonnegative(name, np.min(np.real(getattr(self, name))))
+        check_carriers(self.lifetime_ns, self.dn_dN_cm3, self.sigma_cm2)
+        missing = [name for name in _HEAT if not np.any(getattr(self, name))]
+        if 0 < len(missing) < len(_HEAT):
+            raise ValueError(f"heating needs {' and '.join(missing)} too")
+
+    def _filled(
+        self,
+        n: Real,
+        light: Real,
+        volume: Real,
+        energy: float,
+        constants: dict[str, Any],
+        carriers: list[Pool],
+        absorbs: Mask,
+    ) -> OpenCavity:
+        """Return the cavity, from the points at which something responds.
+
+        Args:
+            n: The index at each.
+            light: ∣E∣² there.
+            volume: What each stands for, in µm³.
+            energy: ∫ε∣E∣² dV of the whole mode.
+            constants: Those of `Matter`, at each.
+            carriers: Their pools.
+            absorbs: Where the linear absorption lies.
+        """
+        gamma, lost = 0.5 / self.Q, max(1 - self.share_in - self.share_out, 0)
+        rates = gamma * self.share_in, gamma * self.share_out, gamma * lost
+        empty = OpenCavity(
+            1.0,
+            *rates,
+            0.0,
+            reference_nm=self.wavelength_nm,
+            coupling=self.coupling or COUPLINGS[0],
+        )
+        weight, pools = volume * light / (2 * energy), [*carriers]  # the shift per unit of Δε
+        if self.thermal_time_ns:
+            rise = 1e-3 * self.thermal_resistance_K_per_mW * volume  # 1 MW/cm³ is 0.001 mW/µm³
+            pools.append(Pool("heat", self.thermal_time_ns, 1, rise))
+        k = absorbs * gamma * self.share_absorbed / ((2 * n * absorbs) @ weight or 1)
+        matter = Matter(
+            self.wavelength_nm,
+            n + 1j * k if pools else n,
+            **constants,
+            absorption_makes_carriers=self.absorption_makes_carriers is not False,
+        )
+        # For a stored energy of one (mW/ω₀), this is |E|² in MW/cm².
+        light = light * (1e-4 * self.wavelength_nm / (2 * np.pi * energy))
+        return empty.filled(matter.response(pools, time_unit_ps(self)), light, weight)
+
+    def cavity(self) -> OpenCavity:
+        """Return the coupled-mode model. Its powers are in mW, and it resonates at omega = 1."""
+        raise NotImplementedError
+
+    @property
+    def mode_volume_um3(self) -> float:
+        """The volume that the light fills."""
+        raise NotImplementedError
+
+    @property
+    def highest_index(self) -> float:
+        """The largest index that the light meets."""
+        raise NotImplementedError
+
+    def doubts(self) -> list[str]:
+        """Return the reasons, if any, not to trust the mode itself."""
+        return []
+
+    def notes(self) -> list[str]:
+        """Return what was assumed of it."""
+        return []
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        """The single numbers that decide the answer, by name."""
+        names = ["share_in", "share_out", "share_absorbed", "lifetime_ns", *_HEAT[1:]]
+        return {
+            name: getattr(self, name) for name in names if getattr(self, name) or "share" in name
+        }
+
+    @property
+    def reference_nm(self) -> float:
+        """The wavelength at which `omega` is 1."""
+        return self.wavelength_nm

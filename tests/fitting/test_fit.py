@@ -1,0 +1,112 @@
+"""Fits to simulated measurements, whose truth is known."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import cmtlib
+import cmttools
+from cmttools.cli import main
+from cmttools.fitting.instrument import Instrument
+from cmttools.report.record import as_json
+from cmttools.report.summary import as_text
+from tests.grown import RUNS, TELECOM, grown, measured, truth
+
+NM = np.linspace(1150, 2000, 900)
+
+
+def warned(result, words):
+    return any(words in each for each in result.warnings)
+
+
+def fitted(data, design=TELECOM, drive_nm=None, **options):
+    fit = cmttools.fit_stack(design, data, **{"resolution_nm": 1.0, **options})
+    return cmttools.analyse_fit(fit, drive_nm=drive_nm)
+
+
+@pytest.mark.parametrize(("seed", "scale"), [(0, 0.95), (1, 1.05), (2, 1.0)])
+def test_a_shifted_line_is_caught_and_the_truth_is_within_the_errors(seed, scale):
+    rng = np.random.default_rng(seed)
+    sample = grown(TELECOM, rng, 0.005, scale=scale)
+    true = truth(sample, 1550)
+    result = fitted(measured(sample, rng, NM, "R"), drive_nm=true.drive_nm)
+    for name, side in result.sides.items():
+        errors = np.array(result.fit_errors.thresholds[name])
+        assert (abs(np.subtract(side.maxwell, true.sides[name].maxwell)) < 4 * errors).all()
+        assert (errors < 0.03 * np.array(side.maxwell)).all()
+    assert result.fit.typical_noise == pytest.approx(0.002, 0.1) and not warned(result, "fit")
+
+
+def test_an_unpolarised_spectrum_at_an_angle_predicts_normal_incidence():
+    rng = np.random.default_rng(3)
+    sample = grown(TELECOM, rng)
+    true = truth(sample, 1550)
+    data = measured(sample, rng, NM, "T", kinds="sp", angle=25)
+    result = fitted(data, drive_nm=true.drive_nm, angle_deg=25)
+    assert result.forward.maxwell == pytest.approx(true.forward.maxwell, 0.03)
+    assert not warned(result, "line")
+
+
+def test_an_index_can_be_freed_and_a_layer_fixed():
+    rng = np.random.default_rng(4)
+    layers = [replace(each, index=3.4) if each.name == "Si" else each for each in TELECOM.layers]
+    data = measured(replace(TELECOM, layers=layers), rng, NM)
+    assert warned(fitted(data), "fit is")
+    fit = fitted(data, free_index=["si"], fix_layer=[2, "polymer"]).fit
+    assert fit.stack.layers[0].index.real == pytest.approx(3.4, abs=0.005)
+    assert (fit.stack.layers[1], fit.stack.layers[5]) == (TELECOM.layers[1], TELECOM.layers[5])
+    with pytest.raises(ValueError, match="'Si', 'SiO2' and 'polymer'; got 'Ge'"):
+        fitted(data, free_index=["Ge"])
+
+
+def test_what_the_data_cannot_say_is_said():
+    rng = np.random.default_rng(5)
+    narrow = fitted(measured(TELECOM, rng, NM, fwhm=5), resolution_nm=5)
+    assert warned(narrow, "narrower than the resolution")
+    assert warned(fitted(measured(TELECOM, rng, NM[:350])), "outside the data")
+    assert warned(fitted(measured(TELECOM, rng, NM, fwhm=4), resolution_nm=1), "fit is poor")
+    parameters = as_json(narrow)["fit"]["parameters"]
+    assert {each["change"] for each in parameters if each["name"].startswith("layer")} == {None}
+    assert "left open" in as_text(narrow) and any("assumed" in each for each in narrow.notes)
+
+
+@pytest.mark.parametrize("other", ["fewer layers", "noise", "bare glass"])
+def test_another_samples_spectrum_gets_a_warning(other):
+    rng = np.random.default_rng(6)
+    layers = TELECOM.layers[2:-2] if other == "fewer layers" else []
+    data = measured(
+        replace(TELECOM, layers=layers), rng, NM[::3], noise=0.2 if other == "noise" else 2e-3
+    )
+    assert warned(fitted(data), "The fit is")
+
+
+@pytest.mark.parametrize("periods", [6, 14])
+def test_the_slit_is_integrated_over_a_line_however_narrow(periods):
+    stack = cmtlib.from_formula(cmtlib.bragg_defect(periods))
+    data = measured(stack, np.random.default_rng(0), np.linspace(697, 704, 50), noise=0, step=1e-4)
+    reading = Instrument(data, 1.0, 0.0, "s", []).read(stack)
+    assert_allclose(reading, data.values, atol=2e-4 * data.values.max())
+
+
+def test_the_written_stack_gives_the_same_thresholds(tmp_path, capsys):
+    (tmp_path / "dye.csv").write_text("wavelength_nm,n\n800,1.605\n1400,1.595\n")
+    design = (
+        (RUNS / "grown_polymer.csv").read_text().replace("polymer,332.0,1.6,2e-05", "dye.csv,332,,")
+    )
+    (tmp_path / "design.csv").write_text(design)
+    out, options = tmp_path / "out" / "fitted.csv", ["--drive", "1077.92", "--json"]
+    fit = ["--measured", RUNS / "grown_polymer_T.csv", "--resolution-nm", 1, "--fitted", out]
+    fit += ["--report", tmp_path / "page.html", "--csv", tmp_path / "out"]
+    assert main(["analyse", *map(str, [tmp_path / "design.csv", *fit]), *options]) == 0
+    first = json.loads(capsys.readouterr().out)
+    assert main(["analyse", str(out), *options]) == 0
+    again = json.loads(capsys.readouterr().out)["drive"]["forward"]["maxwell"]
+    assert again == pytest.approx(first["drive"]["forward"]["maxwell"], 1e-5)
+    assert any("wedged" in each for each in first["notes"])
+    page = (tmp_path / "page.html").read_text()
+    assert page.index("The measurement, over") < page.index("The cavity resonates")
+    assert main(["analyse", str(out), "--resolution-nm", "1"]) == 1
+    assert "--resolution-nm is of no use without --measured" in capsys.readouterr().err

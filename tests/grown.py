@@ -1,0 +1,47 @@
+"""Simulated measurements of imperfect samples, blurred by plain convolution on a fine grid."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+import cmtlib
+import cmttools
+
+RUNS = Path(__file__).parent / "cases" / "runs"
+POLYMER, TELECOM = (
+    cmttools.read_stack(RUNS / f"grown_{name}.csv") for name in ("polymer", "telecom")
+)
+
+
+def grown(design, rng, rate=0.015, scatter=0.005, scale=1.0):
+    rates = {layer.name: scale * rng.normal(1, rate) for layer in design.layers}
+    loss = 1j * rng.uniform(0, 2e-4)
+    layers = [
+        replace(
+            each,
+            thickness_nm=each.thickness_nm * rates[each.name] * rng.normal(1, scatter),
+            index=each.index + loss * (each.name == "polymer"),
+        )
+        for each in design.layers
+    ]
+    return replace(design, layers=layers)
+
+
+def measured(stack, rng, nm, quantity="T", fwhm=1.0, noise=0.002, kinds="s", angle=0, step=0.02):
+    fine = np.arange(nm[0] - 4 * fwhm, nm[-1] + 4 * fwhm, step)
+    spectra = [
+        cmtlib.spectrum(stack.tilted(angle, kind), wavelength_nm=fine, incoherent_from_nm=1e5)
+        for kind in kinds
+    ]
+    values = np.mean([getattr(each, quantity) for each in spectra], axis=0)
+    values = np.interp(nm, fine, gaussian_filter1d(values, fwhm / 2.35482 / step, truncate=6))
+    return cmttools.Measurement(nm, values + rng.normal(0, noise, nm.size), quantity)
+
+
+def truth(stack, near_nm):
+    """Return the analysis of the films on a half-space, at its default drive."""
+    if stack.layers[-1].thickness_nm > 1e5:
+        stack = replace(stack, layers=stack.layers[:-1], right=stack.layers[-1].index)
+    return cmttools.analyse(stack, (0.92 * near_nm, 1.08 * near_nm))
