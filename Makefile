@@ -17,7 +17,7 @@ export OPENBLAS_NUM_THREADS := 1
 
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
-.PHONY: help setup reproduce test lint article lab explore cavity restore faults test-browser bench crosscheck clean
+.PHONY: help setup reproduce test lint article lab lab-paper explore cavity restore faults test-browser bench crosscheck clean
 
 help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' Makefile
@@ -42,11 +42,17 @@ lint: $(READY) ## ruff on all code, and mypy on the two packages
 article: $(READY) ## build build/site/index.html and build/article.pdf
 	@$(PY) -m docs.article
 
-lab: $(READY) ## open the notebooks in JupyterLab
-	PATH="$(PREFIX)/bin:$$PATH" $(PY) -m jupyterlab --ip=127.0.0.1 $(ARGS) \
-		--ContentsManager.pre_save_hook=cmttools.publish.experiments.before_saving \
-		--ServerApp.tornado_settings="{'websocket_max_message_size': 1073741824}" \
-		--ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/01_introduction.ipynb
+LAB = PATH="$(PREFIX)/bin:$$PATH" $(PY) -m jupyterlab --ip=127.0.0.1 $(ARGS) \
+	--ContentsManager.pre_save_hook=cmttools.publish.experiments.before_saving \
+	--ServerApp.tornado_settings="{'websocket_max_message_size': 1073741824}" \
+	--LabApp.default_url=/lab/tree/01_introduction.ipynb
+
+lab: $(READY) ## open your own copies of the notebooks in JupyterLab
+	@$(PY) -m cmttools.publish.lab
+	$(LAB) --ServerApp.root_dir=notebooks/yours
+
+lab-paper: $(READY) ## for authors: open the paper's own notebooks in JupyterLab
+	$(LAB) --ServerApp.root_dir=notebooks
 
 explore: $(READY) ## open the explorers in the browser
 	@$(PY) -m cmttools.explorers.server $(ARGS)

@@ -410,6 +410,7 @@ section.figure(
 # frequencies does [Eq. (10)](#eq-10) allow it?
 
 # %% tags=["solution"]
+# The code for the solution.
 n, length_nm = 1.5, 700.0
 stack = cmtlib.Stack([cmtlib.Layer(length_nm, n)])
 lowest = optimize.minimize_scalar(
@@ -427,6 +428,7 @@ section.solution(
 # argument fails, and what becomes of the frequencies?
 
 # %% tags=["solution"]
+# The code for the solution.
 lossy = rho + 0.1j * np.diag(sigma[:, 0] > 0)
 damped = np.linalg.eigvals(np.linalg.solve(lossy, L))
 rates = -damped[damped.real > 1e-6].imag

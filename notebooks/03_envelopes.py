@@ -705,6 +705,7 @@ mode_explorer(periods=periods)
 # stay?
 
 # %% tags=["solution"]
+# The code for the solution.
 layers = examples.bragg(8)[0]
 mode = cmtlib.stack_mode(layers, 1.0)
 section.solution(
@@ -719,6 +720,7 @@ section.solution(
 # $\delta=\delta\omega/\gamma$. How many periods keep the missing energy below 1% at every detuning?
 
 # %% tags=["solution"]
+# The code for the solution.
 enough = next(n for n in range(1, 20) if 1 - examples.bragg(n)[1].g ** 2 < 0.01)
 section.solution(
     "Add the squared moduli of the first column. The deficit grows with the detuning, up to "
@@ -730,6 +732,7 @@ section.solution(
 # store, and what comes back?
 
 # %% tags=["solution"]
+# The code for the solution.
 outgoing = sharp.scattering_matrix(1.0) @ [1, -1]
 section.solution(
     "The drive in Eq. (52) is zero, so the cavity stays empty even at resonance. Only the prompt "

@@ -535,6 +535,7 @@ section.holds(
 # $\delta=-\sqrt3$. What is the least input at which a cavity can be bistable?
 
 # %% tags=["solution"]
+# The code for the solution.
 cusp = cavity.switching_intensities(1 - np.sqrt(3.000001) * gamma) / I0
 section.solution(
     "With $w=P_\\mathrm{out}/P_0$, the input is $w\\,[1+(\\delta+w)^2]$. Its slope vanishes at "
@@ -546,6 +547,7 @@ section.solution(
 # **Exercise 4.2.** Add one period to each mirror. By what factors do $Q$ and $I_0$ change?
 
 # %% tags=["solution"]
+# The code for the solution.
 thicker = examples.bragg(periods + 1)[1]
 section.solution(
     "The stored energy, and with it $Q$, grows by $(n_\\mathrm{H}/n_\\mathrm{L})^2$: here by "
@@ -558,6 +560,7 @@ section.solution(
 # $4I_0$ at resonance with its shifted line?
 
 # %% tags=["solution"]
+# The code for the solution.
 changes = []
 for pair in ("HL", "LH"):
     layers, model = examples.bragg(periods, pair)

@@ -350,6 +350,7 @@ bistability_explorer(periods=periods, detuning=detuning, drive=drive)
 # with it, three half-widths from its line?
 
 # %% tags=["solution"]
+# The code for the solution.
 for count in range(4, 20):
     stack = cmtlib.from_formula(cmtlib.bragg_defect(count))
     cavity = cmtlib.stack_mode(stack, 1.0).cavity()
@@ -366,6 +367,7 @@ section.solution(
 # `Maxwell.fields`. How far is its shape from that of the linear mode?
 
 # %% tags=["solution"]
+# The code for the solution.
 stack, cavity = examples.bragg()
 x_nm, omega = plots.depths_nm(stack, 1.0), cavity.omega0 - 3 * cavity.gamma
 bright = cmtlib.Maxwell(stack).fields(omega, 2.8 * cavity.I0, x_nm)[0]

@@ -319,6 +319,7 @@ diode_explorer(omega=omega, incident=incident)
 # MW/cm².
 
 # %% tags=["solution"]
+# The code for the solution.
 weak = [
     cmtlib.steady_states(maxwell[name], omega, 1e-6)[0] / 1e-6
     for name in ("alpha_beta", "beta_alpha")
@@ -333,6 +334,7 @@ section.solution(
 # What becomes of the line?
 
 # %% tags=["solution"]
+# The code for the solution.
 apart = cmtlib.Chain([alpha, beta], links=[np.pi / 2])
 omegas = omega0 + alpha.gamma * np.linspace(-2, 2, 2001)
 widths = [

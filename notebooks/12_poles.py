@@ -290,6 +290,7 @@ section.holds(
 # four turning points?
 
 # %% tags=["solution"]
+# The code for the solution.
 alone = cmtlib.turning_points(cmtlib.PoleModel(stack, poles.poles[:1]), omega, 1.65).input
 section.solution(
     f"{alone.size} are left, at {alone[0]:.2f} and {alone[1]:.2f} MW/cm²: the one loop of a single "
@@ -302,6 +303,7 @@ section.solution(
 # Drive one just inside the gap, and look at the field of the bright state.
 
 # %% tags=["solution"]
+# The code for the solution.
 mirror = cmtlib.from_formula("(HL)^40")
 edge = min(cmtlib.find_resonances(mirror, (1.1, 1.14)), key=lambda line: line.pole.real)
 inside = edge.pole.real - 6 * edge.gamma

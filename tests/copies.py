@@ -13,7 +13,9 @@ class Copy:
     def __init__(self, root):
         self.root = root
         for name in ("cmtlib", "cmttools", "data", "notebooks"):
-            shutil.copytree(project.ROOT / name, root / name)
+            shutil.copytree(
+                project.ROOT / name, root / name, ignore=shutil.ignore_patterns("yours")
+            )
         for name in ("pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(project.ROOT / name, root)
 

@@ -55,8 +55,8 @@ class Section:
         self.say("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
     def solution(self, text: str) -> None:
-        """Show the answer to an exercise."""
-        self.say(f"**Solution.** {text}")
+        """Offer the answer to an exercise, folded until the reader asks for it."""
+        self.say(f"<details><summary>Solution</summary>\n\n{text}\n\n</details>")
 
     def define(self, *equations: int) -> None:
         """Declare equations to be definitions, which leave nothing to check."""

@@ -153,9 +153,7 @@ def analyse_file(
     remarks = Remarks()
     with remarks.listening():
         stack = read_stack(path, content, formula=formula, files=files)
-    result = analyse(stack, between_nm, drive_nm, **options)
-    notes, warnings = remarks.notes + result.notes, remarks.warnings + result.warnings
-    return replace(result, notes=notes, warnings=warnings)
+    return remarks.before(analyse(stack, between_nm, drive_nm, **options))
 
 
 def linear_analysis(

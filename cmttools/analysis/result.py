@@ -3,8 +3,8 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -49,6 +49,11 @@ class Remarks:
                 self.warn(str(each.message))
             elif each.category is UserWarning:
                 self.note(str(each.message))
+
+    def before(self, result: "Either") -> "Either":
+        """Return a result with these remarks in front of its own."""
+        notes, warnings = self.notes + result.notes, self.warnings + result.warnings
+        return replace(result, notes=notes, warnings=warnings)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -438,3 +443,4 @@ class ModeAnalysis:
 
 #: The report and the warnings are written once for both, on the members that they share.
 Result = Analysis | ModeAnalysis
+Either = TypeVar("Either", Analysis, ModeAnalysis)

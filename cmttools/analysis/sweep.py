@@ -1,7 +1,6 @@
 """A slow sweep of the laser across the line, and where the cavity is bistable or pulses."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +19,7 @@ from cmtlib.units import reference_nm
 from cmtlib.validate import Complex, Real
 
 from .limits import HOT_K, TRUSTED_INDEX_CHANGE
-from .result import Analysis, ModeAnalysis, Remarks, Sweep
+from .result import Analysis, Either, Remarks, Sweep
 from .switching import overlapping
 from .words import figure
 
@@ -30,8 +29,6 @@ FARTHEST = 0.05  # of the frequency: no real change of index moves a line furthe
 ENERGIES = np.geomspace(1e-9, 1, 600)  # of the most that an input could store
 REGIONS = "one stable state", "bistable", "pulsing", "stable, or may pulse"
 LEVELS = np.geomspace(1e-3, 1, 110) ** 1.5  # of the highest, at which a column of the map is judged
-
-Either = TypeVar("Either", Analysis, ModeAnalysis)
 
 
 def with_sweep(result: Either, incident: float, remarks: Remarks) -> Either:

@@ -1,10 +1,12 @@
 """Controls that always show the value that is applied."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as w
+
+from ..files.text import Cell, is_number, number_reader
 
 
 def look(width_px: int = 470) -> dict[str, Any]:
@@ -24,10 +26,11 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> w.
     return control
 
 
-def with_box(control: w.Widget) -> w.Widget:
+def with_box(control: w.Widget, say: Callable[[str], None] = lambda _: None) -> w.Widget:
     """Put a slider beside a box for its number. Any other control stays as it is.
 
     The slider's own readout keeps text that it has not applied, and misreads its own minus sign.
+    `say` is told why typed text was not applied as it stood.
     """
     if not isinstance(control, w.FloatSlider):
         return control
@@ -38,11 +41,17 @@ def with_box(control: w.Widget) -> w.Widget:
         box.value = format(control.value + 0, control.readout_format)
 
     def apply(_: Any) -> None:
+        if box.value == format(control.value + 0, control.readout_format):
+            return
         try:
-            steps = round(typed_number(box.value, control.description) / control.step)
-            control.value = round(steps * control.step, 12)
-        except ValueError:
-            pass  # the box goes back to what is applied
+            value = typed_number(box.value, control.description)
+            within = min(max(value, control.min), control.max)
+            control.value = round(round(within / control.step) * control.step, 12)
+            if value != within:
+                ends = f"{control.min:g} to {control.max:g}"
+                say(f"{control.description} runs from {ends}, so {value:g} became {within:g}")
+        except ValueError as error:
+            say(str(error))
         show()
 
     show()
@@ -53,8 +62,10 @@ def with_box(control: w.Widget) -> w.Widget:
 
 def typed_number(text: str, what: str) -> float:
     """Read a number with either minus sign and either decimal mark."""
-    with suppress(ValueError):
-        value = float(text.replace("−", "-").replace("–", "-").replace(",", "."))
-        if math.isfinite(value):
-            return value
-    raise ValueError(f"{what} must be a number, got {text!r}")
+    cell = Cell(text.strip().replace("–", "-"), 1, 1)
+    if not is_number(cell.text):
+        raise ValueError(f"{what} must be a number, got {text!r}")
+    try:
+        return number_reader([cell])(cell)
+    except ValueError as error:
+        raise ValueError(str(error).replace(cell.place, what)) from None

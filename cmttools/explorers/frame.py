@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from .canvas import Canvas
 from .controls import with_box
 
 REST_S = 0.25  # how long the controls must rest before the slow overlay is begun
+DRAG_S, LATE_S = 1.0, 0.4  # a Reset so soon after a drag also undoes what arrives so soon after it
 LOW_Q = 100
 PENDING = "…"
 WRAP = {"flex_flow": "row wrap"}
@@ -65,6 +67,7 @@ class Explorer:
     above the last good result, which is marked as such. A `staged` explorer's `draw` also gets
     `final`: false while a control moves, and once it rests, the result of `overlay(stop, **values)`
     (or True). That runs in a thread which gives up when `stop` is set, so no slider waits for it.
+    `folds` names the controls that are folded away, under each title.
     """
 
     def __init__(
@@ -80,31 +83,74 @@ class Explorer:
         on_reset: Callable[[Any], None] | None = None,
         overlay: Callable[..., Any] | None = None,
         alt: Sequence[str] = (),
+        folds: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         self.title, self.hint, self.controls = title, hint, controls
         self._draw, self._staged = draw, staged or overlay is not None
         self._overlay = overlay or (lambda stop, **_: True)
         self._timer: asyncio.TimerHandle | None = None
         self._stop, self.busy = threading.Event(), False
-        self._canvas = Canvas(mosaic)
+        self._canvas, self._about_controls = Canvas(mosaic), ""
         self.axes, self.readout, self.error = self._canvas.axes, Readout({}), ""
 
         names = [*alt, *[title] * len(self.axes)][: len(self.axes)]
         self.pictures = [Picture(format="png", tooltip=name) for name in names]
         self.picture, self.text, self.alert = self.pictures[0], w.HTML(), w.HTML()
         self.reset = w.Button(description="Reset", layout={"width": "80px"})
-        row = w.Box([*map(with_box, controls.values()), *extras, self.reset], layout=WRAP)
+        boxed = {name: with_box(each, self._remark) for name, each in controls.items()}
+        folded = [
+            w.Box([boxed.pop(name) for name in names], layout=WRAP)
+            for names in (folds or {}).values()
+        ]
+        self._folds = w.Accordion(folded, titles=list(folds or ()))
+        row = w.Box([*boxed.values(), *extras, self.reset], layout=WRAP)
         pictures = w.Box(self.pictures, layout=WRAP).add_class("cmt-pictures")
         self.widget = w.VBox(
-            [w.HTML(f"{CSS}<p>{escape(hint)}</p>"), row, self.alert, pictures, self.text]
+            [
+                w.HTML(f"{CSS}<p>{escape(hint)}</p>"),
+                row,
+                *[self._folds] * bool(folds),
+                self.alert,
+                pictures,
+                self.text,
+            ]
         )
         self.widget.add_class("cmt-explorer").add_class(f"cmt-{title.lower()}")
 
         self._show(self._final(self._stop))
-        defaults = self._values()
-        self.reset.on_click(on_reset or (lambda _: self.set(**defaults)))
+        self._defaults, self._moved_at, self._deaf_until = self._values(), 0.0, 0.0
+        self.reset.on_click(on_reset or self._reset)
         for control in controls.values():
-            control.observe(lambda _: self.set(), "value")
+            control.observe(self._changed, "value")
+
+    def _reset(self, _: Any) -> None:
+        was_dragged = time.monotonic() - self._moved_at < DRAG_S
+        self.set(**self._defaults)
+        if was_dragged:  # the browser holds a drag's last value back until the kernel is free
+            self._deaf_until = time.monotonic() + LATE_S
+
+    def _changed(self, change: Any) -> None:
+        is_dragged = isinstance(change.owner, w.FloatSlider) and change.owner._property_lock
+        if is_dragged and time.monotonic() < self._deaf_until:
+            self.set(**self._defaults)
+        elif not self.busy:
+            self.set()
+            self._moved_at = time.monotonic() if is_dragged else self._moved_at
+
+    def complain(self, error: str) -> None:
+        """Show why something was not applied."""
+        self.alert.value = PARTS.alert(
+            error, bool(self.readout.values), self._about_controls
+        ).strip()
+
+    def _remark(self, text: str) -> None:
+        """Say something of the controls, until they next change."""
+        self._about_controls = text
+        self.complain(self.error)
+
+    def unfold(self, title: str) -> None:
+        """Open one of the folds."""
+        self._folds.selected_index = self._folds.titles.index(title)
 
     def set(self, **values: Any) -> None:
         """Change any number of controls, and redraw once."""
@@ -113,6 +159,7 @@ class Explorer:
         with self.holding():
             for name, value in values.items():
                 self.controls[name].value = value
+        self._about_controls = ""
         self._stop.set()
         self._stop = stop = threading.Event()
         if self._timer:
@@ -163,7 +210,7 @@ class Explorer:
             self.error = str(error)
         finally:
             self.busy = False
-            self.alert.value = PARTS.alert(self.error, bool(self.readout.values)).strip()
+            self.complain(self.error)
             self.text.value = PARTS.readout(self.readout, final is not False or bool(self.error))
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -49,6 +49,8 @@ def serve(arguments: list[str]) -> None:
             # A page releases its kernel when it closes. One that could not is culled.
             "--MappingKernelManager.cull_idle_timeout=60",
             "--MappingKernelManager.cull_interval=20",
+            # A new kernel would know nothing of the page, so a dead one stays dead, and is noticed.
+            "--KernelRestarter.restart_limit=0",
             # An upload that is too large must arrive, so that it can be refused in words.
             "--Voila.tornado_settings={'websocket_max_message_size': 1073741824}",
         ]

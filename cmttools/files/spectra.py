@@ -107,6 +107,11 @@ def read_spectrum(
         raise ValueError(f"{path.name}: {error}") from None
 
 
+def has_spectrum(content: bytes) -> bool:
+    """Say whether a file has two long columns of numbers. Otherwise raise `ValueError`."""
+    return bool(_lines(content))
+
+
 def _within(wavelength_nm: Real, shortest: float, longest: float) -> Mask:
     kept = (wavelength_nm >= shortest) & (wavelength_nm <= longest)
     if kept.sum() < FEWEST_POINTS:

@@ -66,13 +66,18 @@ def read_stack(
         raise ValueError(f"{path.name}: {error}") from None
 
 
-def is_stack_file(content: bytes) -> bool:
-    """Say whether a file has the header of a stack, whatever else is wrong with it."""
+def stack_roles(content: bytes) -> set[str]:
+    """Return the columns of a file that has the header of a stack, whatever else is wrong."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            return bool(table.rows(content, _is_header, ""))
+            return _roles([cell.text for cell in table.rows(content, _is_header, "")[0]])
     except ValueError:
-        return False
+        return set()
+
+
+def is_stack_file(content: bytes) -> bool:
+    """Say whether a file has the header of a stack."""
+    return bool(stack_roles(content))
 
 
 def _roles(keys: list[str]) -> set[str]:

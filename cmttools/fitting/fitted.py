@@ -59,13 +59,8 @@ def analyse_fit(
     _about_the_fit(fit, remarks)
     if result.line:
         _about_the_line(fit, result, errors, remarks)
-    return replace(
-        result,
-        fit=fit,
-        fit_errors=errors,
-        inputs=fit.inputs | result.inputs,
-        notes=remarks.notes + result.notes,
-        warnings=remarks.warnings + result.warnings,
+    return remarks.before(
+        replace(result, fit=fit, fit_errors=errors, inputs=fit.inputs | result.inputs)
     )
 
 
@@ -94,25 +89,33 @@ def analyse_measured(
         measured_between_nm: The part of the spectrum to fit.
         fitting: Keywords for `fit_stack`. With no angle among them, it is that of the analysis.
     """
-    remarks, fitting = Remarks(), dict(fitting or {})
+    remarks = Remarks()
+    with remarks.listening():
+        design = read_stack(path, content, formula=formula, files=files)
+    reading = {"measured_as": measured_as, "between_nm": measured_between_nm}
+    reading["content"] = (files or {}).get(str(measured))  # type: ignore[assignment]
+    options |= {"between_nm": between_nm, "drive_nm": drive_nm, "progress": progress}
+    return remarks.before(fit_and_analyse(design, measured, reading, fitting or {}, **options))
+
+
+def fit_and_analyse(
+    design: Stack,
+    measured: str | Path,
+    reading: Mapping[str, Any],
+    fitting: Mapping[str, Any],
+    **options: Any,
+) -> Analysis:
+    """Do that for a design that has been read. `reading` has keywords for `read_spectrum`."""
+    remarks, fitting = Remarks(), dict(fitting)
     if fitting.get("angle_deg") is None and options.get("angle_deg"):
         fitting["angle_deg"] = options["angle_deg"]
         fitting["polarisation"] = fitting.get("polarisation") or options.get("polarisation")
         remarks.note("The spectrum is taken to be measured at the angle of the laser.")
     with remarks.listening():
-        design = read_stack(path, content, formula=formula, files=files)
-        spectrum = read_spectrum(
-            measured,
-            (files or {}).get(str(measured)),
-            measured_as=measured_as,
-            between_nm=measured_between_nm,
-            near_nm=drive_nm or design_nm(thin_part(design)),
-        )
-        fit = fit_stack(design, spectrum, progress=progress, **fitting)
-    result = analyse_fit(fit, between_nm, drive_nm, progress=progress, **options)
-    return replace(
-        result, notes=remarks.notes + result.notes, warnings=remarks.warnings + result.warnings
-    )
+        near_nm = options.get("drive_nm") or design_nm(thin_part(design))
+        spectrum = read_spectrum(measured, **reading, near_nm=near_nm)
+        fit = fit_stack(design, spectrum, progress=options["progress"], **fitting)
+    return remarks.before(analyse_fit(fit, **options))
 
 
 def fitted_files(fit: Fit, path: Path) -> dict[Path, str]:

@@ -85,7 +85,7 @@ def restore() -> None:
 
 
 def before_saving(model: dict[str, Any], **_: Any) -> None:
-    """Drop what JupyterLab adds to a notebook merely by opening it. `make lab` sets this hook."""
+    """Drop what JupyterLab adds to a notebook merely by opening it. Both lab targets use it."""
     if model.get("type") == "notebook" and "jupytext" in (content := model["content"])["metadata"]:
         for key in ("language_info", "widgets"):
             content["metadata"].pop(key, None)

@@ -11,7 +11,7 @@ METADATA = {
     "jupytext": {"formats": "ipynb,py:percent"},
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
 }
-FOLDED = {"jupyter": {"outputs_hidden": True, "source_hidden": True}, "collapsed": True}
+FOLDED = {"jupyter": {"source_hidden": True}}  # its first line still shows, so that is a comment
 
 
 def stable(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:

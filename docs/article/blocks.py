@@ -19,6 +19,7 @@ BEYOND = "B"  # the first letter of the sections that go beyond the paper
 
 EQUATION = re.compile(r'<a id="(eq-\w+)"></a>\s*\$\$\s*(.*?)\s*\\tag\{(\w+)\}\s*\$\$', re.S)
 CHECK = re.compile(r'<a id="(check-[\w-]+)"></a>(.*)')
+FOLD = re.compile(r"<details><summary>Solution</summary>\s*(.*?)\s*</details>", re.S)
 LINK = re.compile(r"\[([^\[\]]*)\]\((?:(\w+)\.ipynb)?(?:#([\w-]+))?\)")
 
 
@@ -99,7 +100,10 @@ def read(name: str) -> Iterator[Block]:
             outputs = [each for each in outputs if each not in anchors]
             code = Code(cell["id"], source, _purpose(cell, source, outputs), values)
             if "solution" in cell["metadata"].get("tags", ()):
-                yield Solution(code, "\n\n".join(each.markdown for each in outputs))
+                answer = FOLD.sub(
+                    r"**Solution.** \1", "\n\n".join(each.markdown for each in outputs)
+                )
+                yield Solution(code, answer)
             else:
                 yield from (code, *outputs)
 
@@ -134,7 +138,10 @@ def _outputs(cell: dict) -> Iterator[Block]:
         elif text:
             yield Text(text)
         else:
-            raise SystemExit(f"{cell['id']} has an output that the article cannot show: {output}")
+            raise SystemExit(
+                f"The cell that begins {cell['source'][0]!r} has an output that the article cannot "
+                "show. State results through the Section, and not with print."
+            )
 
 
 def _markdown(output: dict) -> str:

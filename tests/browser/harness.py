@@ -108,9 +108,14 @@ class Panel:
         self.picture = self.root.locator("img.widget-image").first
 
     def control(self, label):
-        return self.root.locator(
-            ".widget-inline-hbox", has=self.page.locator("label", has_text=label)
-        ).first
+        """Return a control, with its fold opened if it has one."""
+        named = self.page.locator("label", has_text=label)
+        fold = self.root.locator(
+            ".jupyter-widget-Collapse:not(.jupyter-widget-Collapse-open)", has=named
+        )
+        if fold.count() and not self.root.locator("label:visible", has_text=label).count():
+            fold.first.locator(".jupyter-widget-Collapse-header").click()
+        return self.root.locator(".widget-inline-hbox", has=named).first
 
     def box(self, label):
         return self.control(label).locator("input")

@@ -1,18 +1,21 @@
 """The explorers under Voilà. Expected numbers are the paper's, or come from closed forms."""
 
 import json
+import re
 from contextlib import suppress
 
 import numpy as np
+import openpyxl
 import psutil
 import pytest
 from playwright.sync_api import expect
 
 import cmtlib
-from cmtlib.article import project
+from cmtlib.article import examples, project
 from tests.browser import harness
 
 MODE_Q = "Q, from the mode integral"
+RUNS = project.ROOT / "tests" / "cases" / "runs"
 
 
 @pytest.fixture(scope="module")
@@ -55,10 +58,12 @@ def test_what_a_box_shows_is_what_is_applied(app):
         ("−2.50", -2.5),
         ("-2,25", -2.25),
         ("soon", -2.25),
+        ("1e308", -2.25),
         ("-99", -6),
         ("-1.73", -1.73),
     ):
         panel.enter("detuning", typed)
+        expect(panel.error).to_have_count(typed in ("soon", "-99", "1e308"))
         expect(panel.box("detuning")).to_have_value(f"{applied:.2f}")
         folds = cmtlib.Cavity(1, 1e-3, 1).switching_intensities(1 + 1e-3 * applied)
         expect(panel.value("switching, CMT (I₀)")).to_contain_text(
@@ -181,6 +186,104 @@ def test_sandbox_uploads_and_downloads(app, tmp_path):
     expect(panel.value("Q of the pole")).to_have_text("2057.89")
 
 
+def test_the_diode_prints_the_model_that_it_draws_and_names_a_threshold(app):
+    panel = harness.Panel(app, "Diode")
+    panel.enter("input", 2.35)
+    chain = examples.thue_morse_pair()[1]
+    T = cmtlib.ramp(chain, 0.7046, 2.35).top / 2.35
+    assert abs(cmtlib.steady_states(chain, 0.7046, 2.35) / 2.35 - T).min() < 1e-3
+    expect(panel.value("T of αβ, CMT")).to_have_text(f"{T:.4f}")
+    for label, value in (("frequency", 0.70448), ("input", 1.65)):
+        panel.enter(label, value)
+    expect(panel.note).to_contain_text("at a threshold")
+    panel.reset()
+
+
+def test_lasting_pulses_get_their_swing_and_period_even_with_no_pulse(app):
+    panel = harness.Panel(app, "Switching")
+    panel.choose("structure", 1)
+    expect(panel.value("result")).to_have_text("self-pulsing")
+    for label, value in (("holding input", 0.15), ("holding input", 0.08), ("pulse height", 0)):
+        panel.enter(label, value)
+        expect(panel.root).to_contain_text(re.compile(r"keeps pulsing between .* every [\d.]+ ps"))
+    expect(panel.note).to_contain_text("starting state is unstable")
+    panel.reset()
+
+
+def test_a_reset_just_after_a_drag_holds(app):
+    panel = harness.Panel(app, "Bistability")
+    panel.control("detuning").evaluate("""row => {
+        const slider = row.querySelector(".noUi-target").noUiSlider;
+        for (const value of [-4, -4.5, -5, -5.5]) slider.set(value);
+        [...row.closest(".cmt-explorer").querySelectorAll("button")].at(-1).click();
+    }""")
+    app.wait_for_timeout(2000)
+    expect(panel.box("detuning")).to_have_value("-3.00")
+    expect(panel.value("switching, CMT (I₀)")).to_have_text("up 5.089, down 2.911")
+
+
+def test_the_sandbox_tells_files_apart_and_keeps_what_was_typed(app, tmp_path):
+    panel = harness.Panel(app, "Sandbox")
+    book = openpyxl.Workbook()
+    for row in (
+        "symbol,material,thickness_nm,n,n2_cm2_per_MW",
+        ",air,inf,1,",
+        "H,mine.csv,120,,",
+        "L,SiO2,183,1.45,1e-6",
+        ",air,inf,1,",
+    ):
+        book.active.append(row.split(","))
+    book.save(tmp_path / "design.xlsx")
+    (tmp_path / "mine.csv").write_text("wavelength_nm,n\n600,2.21\n1600,2.19\n")
+    (tmp_path / "letter.txt").write_text("Dear colleague")
+    panel.enter("drive", 1062)
+    expect(panel.value("drive (nm)")).to_have_text("1062")
+    panel.upload(tmp_path / "design.xlsx")
+    expect(panel.error).to_contain_text("upload it too")
+    panel.upload(tmp_path / "mine.csv")
+    expect(panel.value("showing")).to_contain_text("the file design.xlsx")
+    panel.enter("formula", "(HL)^5(LH)^5")
+    expect(panel.value("showing")).to_have_text("the file design.xlsx, as (HL)^5(LH)^5")
+    expect(panel.box("drive")).to_have_value("1062")
+
+    panel.upload(RUNS / "polymer.csv", RUNS / "defocusing.csv", tmp_path / "letter.txt")
+    expect(panel.error).to_contain_text("letter.txt: no header row")
+    expect(panel.root.locator(".cmt-uploaded")).to_contain_text(
+        "mine.csv (n and k); polymer.csv (a stack)"
+    )
+    panel.control("structure").locator("select").select_option("defocusing.csv (yours)")
+    expect(panel.value("showing")).to_have_text("the file defocusing.csv")
+    panel.enter("pulse (ps)", "1,000")
+    expect(panel.error).to_contain_text("'1,000' is ambiguous")
+    panel.enter("pulse (ps)", "1000")
+    expect(panel.error).to_contain_text("a pulse needs its peak too")
+    panel.reset()
+
+
+def test_the_sandbox_offers_a_beam_a_fit_and_a_ring(app):
+    panel = harness.Panel(app, "Sandbox")
+    panel.enter("waist", 30)
+    expect(panel.value("forward, the beam (mW)")).to_contain_text("up 46")
+    panel.reset()
+    expect(panel.box("waist")).to_have_value("")
+    panel.upload(RUNS / "grown_polymer.csv", RUNS / "grown_polymer_T.csv")
+    expect(panel.value("showing")).to_contain_text("fitted to grown_polymer_T.csv")
+    for label, value in (("resolution", 1), ("drive", 1077.9212)):
+        panel.enter(label, value)
+    expect(panel.value("forward, Maxwell (MW/cm²)")).to_contain_text("up 8.95")
+    expect(panel.root.get_by_role("link", name="fitted.csv")).to_be_visible()
+    panel.reset()
+    expect(panel.value("Q of the pole")).to_have_text("2057.89")
+    panel.upload(RUNS / "nitride_ring.toml")
+    expect(panel.value("showing")).to_have_text("the file nitride_ring.toml")
+    panel.enter("sweep at (mW)", 5)
+    expect(panel.root).to_contain_text("jumps at 1550.03034 nm")
+    (button := panel.root.get_by_role("button", name="Make the report")).click()
+    link = panel.root.get_by_role("link", name="report.html")
+    assert abs(link.bounding_box()["y"] - button.bounding_box()["y"]) < 60
+    panel.reset()
+
+
 def test_on_a_phone_the_panels_stack_and_everything_has_a_name(app):
     app.set_viewport_size({"width": 390, "height": 800})
     panel = harness.Panel(app, "Bistability")
@@ -190,6 +293,13 @@ def test_on_a_phone_the_panels_stack_and_everything_has_a_name(app):
     expect(panel.root.get_by_role("slider", name="detuning")).to_be_visible()
     expect(panel.picture).to_have_attribute("alt", "Output against input")
     assert "microcavities" in app.title()
+    assert (
+        harness.Panel(app, "Sandbox")
+        .control("structure")
+        .locator("select")
+        .bounding_box()["height"]
+        > 30
+    )
     app.set_viewport_size({"width": 1300, "height": 950})
 
 
@@ -214,6 +324,19 @@ def test_a_token_is_needed_kernels_are_released_and_a_stopped_server_is_noticed(
                 break
             page.wait_for_timeout(200)
         assert count == 1
+        family = psutil.Process(process.pid).children(recursive=True)
+        (voila,) = [each for each in family if "voila" in each.cmdline()]
+        notice = page.locator("#cmt-stopped")
+        voila.suspend()
+        try:
+            expect(notice).to_contain_text("does not answer")
+        finally:
+            voila.resume()
+        expect(notice).to_have_count(0)
+        voila.children()[0].kill()
+        expect(notice).to_contain_text("or its kernel has")
+        page.goto(address, timeout=120_000)
+        expect(harness.Panel(page, "Mode").value(MODE_Q)).to_have_text("2060")
         process.terminate()
-        expect(page.locator("#cmt-stopped")).to_contain_text("server has stopped")
+        expect(notice).to_contain_text("server has stopped")
         page.close()

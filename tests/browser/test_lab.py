@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
@@ -13,50 +14,78 @@ from tests.copies import Copy
 NAME = "05_bragg_defect"
 
 
-def test_open_edit_save_and_run_all(browser, tmp_path):
-    copy = Copy(tmp_path / "project")
+@contextmanager
+def lab(browser, copy, target, name):
     shutil.copy(project.ROOT / "Makefile", copy.root)
-    before = copy.files()
     options = "--no-browser --allow-root --LabApp.news_url=None --LabApp.expose_app_in_browser=True"
     environment = {
         **os.environ,
         "PYTHONDONTWRITEBYTECODE": "1",
-        **dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"], str(tmp_path / "home")),
+        **dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"], str(copy.root.parent / "home")),
     }
 
     def command(port):
-        return ["make", "lab", "READY=", f"PREFIX={sys.prefix}", f"ARGS={options} --port={port}"]
+        return ["make", target, "READY=", f"PREFIX={sys.prefix}", f"ARGS={options} --port={port}"]
+
+    with harness.server(command, f"lab/tree/{name}.ipynb", cwd=copy.root, env=environment) as (
+        _,
+        address,
+    ):
+        page, _ = harness.guarded_page(browser)
+        page.goto(address)
+        expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()
+        yield page, lambda name: page.evaluate("name => jupyterapp.commands.execute(name)", name)
+        page.close()
+
+
+def test_a_student_works_in_copies_and_sees_no_solution_unasked(browser, tmp_path):
+    copy = Copy(tmp_path / "project")
+    before, yours = copy.files(), copy.root / "notebooks" / "yours"
+    with lab(browser, copy, "lab", "03_envelopes") as (page, do):
+        page.get_by_role("link", name="Section 2").first.click()
+        expect(page.get_by_role("tab", name="02_eigenproblem.ipynb")).to_be_visible()
+        page.get_by_role("tab", name="03_envelopes.ipynb").click()
+        do("notebook:run-all-cells")
+        do("notebook:insert-cell-below")
+        do("notebook:enter-edit-mode")
+        page.keyboard.type("print('my', 6 * 7)")
+        do("notebook:run-cell")
+        expect(page.get_by_text("my 42")).to_be_attached()
+        do("docmanager:save")
+        fold = page.locator("details", has_text="Add the squared moduli")
+        fold.scroll_into_view_if_needed()
+        expect(fold.locator("p")).to_be_hidden()
+        assert not page.get_by_text("enough = next").filter(visible=True).count()
+        fold.locator("summary").click()
+        expect(fold.locator("p")).to_be_visible()
+
+    assert all(path.read_bytes() == content for path, content in before.items())
+    assert "03_envelopes." in copy.run("cmttools.publish.lab")[1]
+    assert all("6 * 7" in (yours / f"03_envelopes{each}").read_text() for each in (".py", ".ipynb"))
+
+
+def test_an_author_edits_the_originals(browser, tmp_path):
+    copy = Copy(tmp_path / "project")
+    before = copy.files()
 
     def changed():
         return {path.name for path, content in before.items() if path.read_bytes() != content}
 
-    with harness.server(
-        command, f"lab/tree/notebooks/{NAME}.ipynb", cwd=copy.root, env=environment
-    ) as (_, address):
-        page, _ = harness.guarded_page(browser)
-
-        def do(name):
-            page.evaluate("name => jupyterapp.commands.execute(name)", name)
-
-        page.goto(address)
-        expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()
+    with lab(browser, copy, "lab-paper", NAME) as (page, do):
         do("docmanager:save")
         assert changed() == set()
-
         page.locator(".cm-line", has_text="periods = 8").first.click()
         for key in ("End", "Backspace", "6"):
             page.keyboard.press(key)
         do("docmanager:save")
         do("notebook:run-all-cells")
         do("docmanager:save")
-        page.close()
 
     assert changed() == {f"{NAME}.py", f"{NAME}.ipynb"}
     saved = (copy.root / "notebooks" / f"{NAME}.ipynb").read_text(encoding="utf-8")
     assert "Q: 422.75" in saved and "ClaimError" not in saved  # the explorer's readout
-    assert (
-        copy.root / "build" / "runs" / f"{NAME}-periods=6" / "figures" / "fig3_bragg_defect.png"
-    ).exists()
+    figures = copy.root / "build" / "runs" / f"{NAME}-periods=6" / "figures"
+    assert (figures / "fig3_bragg_defect.png").exists()
     status, output = copy.run("cmtlib", "reproduce", ".")
     assert (
         status == 1 and "periods = 6 where the paper has 8" in output and "make restore" in output

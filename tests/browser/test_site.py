@@ -4,7 +4,7 @@ import re
 from functools import cache
 from html import unescape
 from pathlib import Path
-from urllib.parse import unquote, urlparse
+from urllib.parse import quote, unquote, urlparse
 
 import pytest
 from playwright.sync_api import expect
@@ -81,6 +81,65 @@ def test_search_works_from_disk_and_lands_on_the_place(page, query, place):
     hit.get_by_role("link").click()
     expect(page.locator(":target")).to_be_in_viewport()
     assert word in page.locator(":target").text_content()
+
+
+def search(page, query):
+    page.goto((SITE / "search.html").as_uri() + f"?q={quote(query)}")
+    return page.locator("#search-results li")
+
+
+@pytest.mark.parametrize(
+    "query", ["bistability", "diode", "Q=2060", "2,060", "Thue–Morse", "bistability?", "I0", "I_0"]
+)
+def test_the_first_hit_is_in_the_paper(page, query):
+    assert search(page, query).first.get_by_role("link").get_attribute("href").startswith("0")
+
+
+def test_an_excerpt_keeps_its_physics(page):
+    expect(search(page, "merge").first).to_contain_text("δ=-√3")
+    expect(search(page, "(67)").first).to_contain_text("u₊± v₊")
+    texts = page.evaluate(
+        "cmtPassages.filter((each) => /^\\d/.test(each[0])).map((each) => each[3])"
+    )
+    assert not re.search(r"\\|frac\b|mathrm|sqrt", " ".join(texts))
+
+
+@pytest.mark.parametrize(
+    ("name", "place", "value", "words"),
+    [
+        ("06_thue_morse", "Diode", "0.7046", r"The chain αβ.*switches down at 1\.11"),
+        ("12_poles", "doublet", "2", "two poles, the output of this run pulses"),
+    ],
+)
+def test_a_live_sentence_describes_its_run_and_names_its_model(page, name, place, value, words):
+    visit(page, name)
+    frames = page.evaluate("place => window.cmtLive[place].frames", place)
+    assert re.search(words, next(each["text"] for each in frames if each["value"] == value))
+
+
+def test_on_a_phone_code_wraps_and_equations_stay_legible(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    visit(page, "04_kerr")
+    page.eval_on_selector_all("details", "all => all.forEach((each) => (each.open = true))")
+    assert page.eval_on_selector_all(
+        "pre", "all => all.every((e) => e.scrollWidth <= e.clientWidth + 2)"
+    )
+    sizes = page.eval_on_selector_all(
+        "div.math", "all => all.map((e) => e.style.fontSize || '1em')"
+    )
+    assert min(float(each[:-2]) for each in sizes) >= 0.85
+
+
+def test_in_print_a_wide_table_fits_the_paper(page, tmp_path):
+    stack = project.DATA / "stacks" / "silicon_1550_films.csv"
+    assert main(["analyse", str(stack), "--report", str(tmp_path / "page.html")]) == 0
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 960})  # A4, less its margins
+    page.goto((tmp_path / "page.html").as_uri())
+    assert page.eval_on_selector_all(
+        "table", "all => all.every((t) => t.getBoundingClientRect().right <= 680)"
+    )
+    page.emulate_media(media="screen")
 
 
 def test_a_number_of_the_report_leads_to_its_cell_and_on_to_the_source(page):

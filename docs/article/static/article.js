@@ -17,7 +17,7 @@ function fit() {
   for (const box of document.querySelectorAll("article div.math, article .pst-scrollable-table-container")) {
     box.style.fontSize = "";
     if (box.matches(".math") && box.scrollWidth > box.clientWidth + 2) {
-      box.style.fontSize = `${Math.max(0.64, (0.98 * box.clientWidth) / box.scrollWidth)}em`;
+      box.style.fontSize = `${Math.max(0.85, (0.98 * box.clientWidth) / box.scrollWidth)}em`;
     }
     if (box.scrollWidth > box.clientWidth + 2) box.after(Object.assign(document.createElement("div"), { className: "wider" }));
   }

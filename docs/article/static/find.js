@@ -1,30 +1,46 @@
 // Full-text search over the passages that search.py lists. It works from disk, and finds numbers.
+// Folding keeps each character in its place, so a match in the folded text is one in the original.
+const fold = (text) => text.toLowerCase().replace(/[₀-₉]/g, (digit) => digit.normalize("NFKC"));
+
 function pattern(word) {
-  const number = word.match(/^\(?(s?\d[\d.]*)\)?$/);
   const escaped = (text) => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
-  if (number) return new RegExp(`(?<![\\w.])${escaped(number[1])}${number[1].includes(".") ? "" : "(?!\\d)"}`, "i");
-  return new RegExp(escaped(word.length > 6 ? word.replace(/(ility|le|ing|ed|e?s|ce|t)$/, "") : word), "i");
+  if (/^s?\d[\d.]*$/.test(word)) {
+    const digits = escaped(word).replace(/\d(?=\d)/g, "$&,?");
+    return new RegExp(`(?<![\\w.])${digits}${word.includes(".") ? "" : "(?!\\d)"}`);
+  }
+  if (word.length < 3) return new RegExp(`(?<![a-z\\d])${escaped(word)}(?![a-z\\d])`);
+  return new RegExp(escaped(word.length > 6 ? word.replace(/(ility|le|ing|ed|e?s|ce|t)$/, "") : word));
+}
+
+// The paper comes before what goes beyond it, and that before the manual. Within each, what
+// introduces a term comes before what only uses it.
+function rank([page, , anchor, , kind, stressed], patterns, equation) {
+  if (anchor === equation) return -1;
+  const part = /^0/.test(page) ? 0 : /^[1-7]/.test(page) ? 2 : page === "api" ? 5 : 4;
+  const defines = kind === "text" && patterns.every((each) => each.test(fold(stressed)));
+  return part + (defines ? 0 : { heading: 0, caption: 1, text: 1.5, row: 3, check: 3 }[kind]);
 }
 
 addEventListener("DOMContentLoaded", () => {
   const query = (new URLSearchParams(location.search).get("q") ?? "").trim();
-  const words = query.toLowerCase().replace(/\b(eqs?|equation)\b\.?/g, "").split(/\s+/).filter(Boolean);
+  const plain = fold(query).replace(/\b(eqs?|equation)\b\.?/g, "").replace(/(?<=\d),(?=\d{3})|(?<=\b[a-z])_(?=\d)/g, "");
+  const words = plain.match(/s?\d+(\.\d+)*(?![\p{L}\p{N}])|[\p{L}\p{N}_]+/gu) ?? [];
   const results = document.getElementById("search-results");
   document.querySelectorAll("input[name=q]").forEach((box) => (box.value = query));
   if (!words.length) return;
-  const patterns = words.map(pattern), equation = `eq-${words[0].replace(/[()]/g, "")}`;
-  const rank = ([, , anchor, text]) => (anchor === equation ? 0 : text.length < 70 ? 1 : 2);
-  const hits = cmtPassages.filter((each) => patterns.every((p) => p.test(each[3]))).sort((a, b) => rank(a) - rank(b));
+  const patterns = words.map(pattern), longest = patterns[words.indexOf(words.reduce((a, b) => (b.length > a.length ? b : a)))];
+  const place = (passage) => rank(passage, patterns, `eq-${words[0]}`);
+  const hits = cmtPassages.filter((each) => patterns.every((p) => p.test(fold(each[3])))).sort((a, b) => place(a) - place(b));
   const add = (parent, tag, values) => parent.appendChild(Object.assign(document.createElement(tag), values));
   add(results, "p", { textContent: `${hits.length || "No"} passage${hits.length === 1 ? "" : "s"} found.` });
   const list = add(results, "ul", { className: "search" });
   for (const [page, title, anchor, text] of hits.slice(0, 200)) {
-    const item = add(list, "li"), found = text.match(patterns[0]);
+    const item = add(list, "li"), found = fold(text).match(longest);
     const start = Math.max(found.index - 90, 0), after = found.index + found[0].length;
     add(item, "a", { href: `${page}.html#${anchor}`, textContent: title });
     const excerpt = add(item, "p", { className: "context" });
     excerpt.append(start ? "…" : "", text.slice(start, found.index));
-    add(excerpt, "mark", { textContent: found[0] });
+    add(excerpt, "mark", { textContent: text.slice(found.index, after) });
     excerpt.append(text.slice(after, after + 130), after + 130 < text.length ? "…" : "");
   }
 });
