@@ -49,6 +49,7 @@ def attractor(
         atol=0.1 * rtol * _sizes(equations, state),
     )
     times, states, found = [0.0], [state], Attractor(state)
+    may_hurry = True
     for _ in range(MOST_BATCHES):
         for _ in range(BATCH):
             if solver.status == "running" and not solver.step():
@@ -58,10 +59,14 @@ def attractor(
         if _is_at_rest(equations, state, inputs):
             return Attractor(state, at_rest=True)
         found, idle = _cycle(equations, np.array(times), np.array(states), inputs)
-        if found.period and (equations.response.lifetime[idle] > 2 * AVERAGES * found.period).any():
+        longest = equations.response.lifetime.max(where=idle, initial=0)
+        if may_hurry and found.period and longest > 2 * AVERAGES * found.period:
             # Waiting for those variables would take for ever, and a shorter life changes nothing.
             quicker = equations.response.quickened(np.where(idle, AVERAGES * found.period, np.inf))
-            return attractor(replace(equations, response=quicker), state, incident, at_least)
+            hurried = attractor(replace(equations, response=quicker), state, incident, at_least)
+            if not hurried.at_rest or _is_at_rest(equations, hurried.state, inputs):
+                return hurried
+            may_hurry = False  # it was only ringing, and the slow variables do take part
         found = found._replace(regular=found.regular and solver.t > at_least, time=solver.t)
         if found.regular or solver.status != "running":
             break

@@ -136,7 +136,10 @@ def _fit(level: Real, values: Real, ceiling: float) -> tuple[Real, Mask]:
         ratio = values / level
         scale = ratio.max(axis=1)
         series = ratio / scale[:, None] @ _FIT
-        least = (series @ _VALUE).min(axis=1)
+        fine = series @ _VALUE
+        # A narrow dip may lie between two of these points, and be deeper than both.
+        least = (fine[:, 1:-1] - abs(np.diff(fine, 2)) / 4).min(axis=1)
+        least = np.minimum(least, fine.min(axis=1))
         # The last terms measure the error. If the middle ones are no larger, they are all noise.
         error = abs(series[:, -3:]).max(axis=1)
         is_noise = abs(series[:, 7:10]).max(axis=1) < 4 * error

@@ -253,6 +253,7 @@ class Fit:
         polarisation: Of the measurement.
         inputs: The options that decide the fit, by name. Each that was not given is a `Default`.
         neighbours: Returns stacks that lie so many standard errors away, in independent directions.
+        rival: A different stack that fits about as well, if one was found.
     """
 
     design: Stack = field(repr=False)
@@ -266,6 +267,7 @@ class Fit:
     polarisation: str
     inputs: dict[str, float]
     neighbours: Callable[[float], list[Stack]] = field(repr=False)
+    rival: Stack | None = field(default=None, repr=False)
 
     @property
     def rms(self) -> float:

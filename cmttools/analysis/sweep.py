@@ -131,7 +131,10 @@ def shifts(cavity: OpenCavity, incident: float) -> tuple[Real, Real]:
 def _qualify(cavity: OpenCavity, energy: Real, shift: float, remarks: Remarks) -> None:
     change = shift * cavity.gamma / cavity.omega0  # times the index, which is at least 1
     if change > TRUSTED_INDEX_CHANGE / 2:
-        remarks.warn(f"In the sweep the line moves by {change:.1%}, too far to trust.")
+        remarks.warn(
+            f"In the sweep the line moves by {change:.1%}, too far to trust: real "
+            "materials saturate or break at such a change of index."
+        )
     slow = cavity.response.settled(energy)
     for each, rise in zip(cavity.slow, slow, strict=True):
         if each.name == "heat" and rise > HOT_K:

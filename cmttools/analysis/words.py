@@ -80,7 +80,7 @@ def _event(
         return "can be followed no further" + f" than {amount(event.at)}" * (event.at != last)
     pulses = "pulses" if event.period or event.swing else "is unsteady"
     if event.period:
-        pulses += f" (every {duration(event.period * unit_ps)} at {figure(event.at, 3)})"
+        pulses += f" (every {duration(event.period * unit_ps)} at {amount(event.at)})"
     start = "" if event.start in (last, top) else f" from {amount(event.start)}"
     if event.end == top:
         return f"{pulses}{start}, and has not stopped at the top"

@@ -28,7 +28,8 @@ def parse_numbers(content: bytes) -> LumpedMode:
                 raise ValueError(f"{name} is given twice")
             numbers[name] = each
     if missing := [name for name in dict.fromkeys(_NEEDED) if name not in numbers]:
-        raise ValueError(f"it lacks {', '.join(missing)}")
+        ways = ' (which is "on-channel", "side" or "ring")' * (missing[-1] == "coupling")
+        raise ValueError(f"it lacks {', '.join(missing)}{ways}")
     return LumpedMode(**numbers)  # type: ignore[arg-type]
 
 
@@ -38,6 +39,6 @@ def _known(key: str) -> str:
     name = names.get(key.lower())
     if name and not any(unit in key and unit not in name for unit in ("mW", "MW")):
         return name
-    alike = difflib.get_close_matches(key.lower(), names, 1, 0.5)
+    alike = difflib.get_close_matches(key.lower(), names, 1, 0.5 if len(key) < 8 else 0.6)
     hint = f"the nearest is {names[alike[0]]}" if alike else f"the keys are {', '.join(_NAMES)}"
     raise ValueError(f"the key {key!r} is unknown; {hint}")

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +10,14 @@ import numpy as np
 from cmtlib.validate import Caution, Mask, Real, finite, interval, positive, warn
 
 from . import table, text
-from .headings import Meaning, in_material, key
+from .headings import Meaning, in_material, is_unit, key
 from .text import Cell
 
 FEWEST_POINTS = 20
 PROBED_ROWS = 3000  # in which the delimiter is chosen; a longer header is sought through the file
-FORMS = "T", "%T", "R", "%R", "absorbance"
+FORMS = "T", "%T", "R", "%R", "absorbance", "dB"  # the last is a transmission
 PER_CENT = 1.5  # no share of the light is larger
+NEGATIVE = -0.5  # nor, with its noise, is any smaller
 NEARBY = 1.15  # the factor from the design's wavelength within which a spectrum is expected
 #: An instrument's remarks come in its maker's encoding. They are not used, so any reading will do.
 ENCODINGS = [*text.ENCODINGS, "latin_1"]
@@ -88,7 +89,7 @@ def read_spectrum(
     Args:
         path: A text file or an .xlsx workbook.
         content: The file's bytes, as from an upload. `path` then names it, and is not opened.
-        measured_as: "T", "%T", "R", "%R" or "absorbance", if the file does not say.
+        measured_as: "T", "%T", "R", "%R", "absorbance" or "dB", if the file does not say.
         between_nm: The part to keep.
         near_nm: A wavelength that it should cover. That settles an axis with no stated unit.
     """
@@ -131,7 +132,9 @@ def _form(measured_as: str | None) -> str:
 
 def _is_data(cells: list[str]) -> bool:
     filled = [cell.strip() for cell in cells[:4] if cell.strip()]
-    return len(filled) > 1 and text.is_number(filled[0]) and text.is_number(filled[1])
+    return (
+        len(filled) > 1 and text.is_grouped_number(filled[0]) and text.is_grouped_number(filled[1])
+    )
 
 
 def _lines(content: bytes) -> list[Line]:
@@ -162,7 +165,7 @@ def _block(lines: list[Line], name: str) -> tuple[list[list[str]], list[Line]]:
     """Return the rows above the numbers, and the numbers, which a bad value does not end."""
 
     def begins_with_a_number(line: Line) -> bool:
-        return text.is_number(next(filter(None, line[1]), ""))
+        return text.is_grouped_number(next(filter(None, line[1]), ""))
 
     runs = [list(run) for is_number, run in groupby(lines, begins_with_a_number) if is_number]
     runs = [run for run in runs if sum(_is_data(cells) for _, cells in run) >= FEWEST_POINTS]
@@ -185,7 +188,11 @@ def _stated(heading: str) -> str:
         name for name, each in QUANTITIES.items() if re.search(f"(^|_)({each})(_|$)", key(words))
     ]
     found = [name for name in found if name != "absorbance"] or found  # as in "Sample A, %T"
-    is_per_cent = re.search(r"(?i)%|per ?cent|pct", heading) and found != ["absorbance"]
+    if re.search(r"(?<![a-z])dB(?![a-z])", heading, re.I):
+        return "dB" if found in ([], ["T"]) else ""
+    if found == ["absorbance"] and "%" in heading:  # an absorptance, which says nothing of R or T
+        return ""
+    is_per_cent = re.search(r"(?i)%|per ?cent|pct", heading)
     return "%" * bool(is_per_cent) + found[0] if len(found) == 1 else ""
 
 
@@ -194,7 +201,7 @@ def _columns(
 ) -> tuple[Cell, Cell, str]:
     """Return the first cell of the axis and of the values, and the form of those."""
     row, first = block[0]
-    used = [i for i, cell in enumerate(first) if text.is_number(cell)]
+    used = [i for i, cell in enumerate(first) if text.is_grouped_number(cell)]
     # The headings are the last rows that are as wide as the numbers; a second one may hold units.
     rows = [each for each in above[-2:] if len(each) > used[-1]]
     cells = [
@@ -210,7 +217,8 @@ def _columns(
         if len(axes) != 1 or len(wanted or values) != 1:
             raise ValueError(
                 f"row {row} has {len(cells)} columns of numbers, and their headings do not pick "
-                "one wavelength and one spectrum; keep two columns, or say what was measured"
+                "one wavelength and one spectrum; keep two columns"
+                + ("" if asked else ", or say what was measured")
             )
         axis, value = axes[0], (wanted or values)[0]
         unread = [repr(cell.heading or cell.column) for cell in cells if cell not in (axis, value)]
@@ -220,6 +228,10 @@ def _columns(
         axis, value = cells[::-1] if is_swapped else cells
     own = _stated(value.heading) or _stated(_remark(above, r"y_?(units?|axis|mode|label)"))
     own = own or next((_stated(each[0]) for each in above if _is_a_word(each)), "")
+    for unit, word in pairwise(above):  # PerkinElmer gives each axis a line of its own
+        if not own and len(unit) == len(word) == 1 and is_unit(unit[0]):
+            own = _stated(word[0])
+    asked = own if (own, asked) == ("dB", "T") else asked
     if not (asked or own):
         raise ValueError(
             f"it does not say what was measured; give that as {', '.join(FORMS)} (--measured-as)"
@@ -266,7 +278,7 @@ def _numbers(block: list[Line], axis: Cell, value: Cell, name: str) -> tuple[Rea
             Cell([*cells, *[""] * head.column][head.column - 1], row, head.column)
             for head in (axis, value)
         ]
-        if all(text.is_number(each.text) for each in own):
+        if all(text.is_grouped_number(each.text) for each in own):
             pairs.append(own)
         else:
             skipped.append(row)
@@ -310,6 +322,13 @@ def _wavelengths(
 def _fractions(y: Real, form: str, name: str) -> tuple[Real, str]:
     if form == "absorbance":
         return 10 ** -y.clip(-1, 30), "T"
+    if form == "dB":  # a loss is written with the other sign
+        return 10 ** (np.clip(-np.sign(np.median(y)) * y, -300, 10) / 10), "T"
+    if np.median(y) < NEGATIVE or np.median(y) > 100 * PER_CENT:
+        raise ValueError(
+            f"its values are near {np.median(y):.4g}, which is no share of the light; divide "
+            "counts by a reference, or read a logarithmic trace as dB"
+        )
     is_large = np.mean(y > PER_CENT) > 0.02  # a few wild points at the ends are no evidence
     if form[0] != "%" and is_large and np.percentile(y, 75) < PER_CENT < np.percentile(y, 98) < 5:
         raise ValueError(

@@ -90,6 +90,11 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(_tidy(text).replace(",", ".")))
 
 
+def is_grouped_number(text: str) -> bool:
+    """Say the same, of a cell that may have a thousands separator too."""
+    return is_number(text) or bool(_GROUPED.fullmatch(_tidy(text)))
+
+
 def number_reader(cells: Iterable[Cell], plain: Iterable[Cell] = ()) -> Callable[[Cell], float]:
     """Return a parser that uses the decimal mark of a file's numeric `cells`.
 

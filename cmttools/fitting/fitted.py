@@ -13,6 +13,7 @@ from cmtlib.validate import Real, instance
 
 from ..analysis.analyser import analyse
 from ..analysis.films import design_nm, linear_outside, thin_part
+from ..analysis.ranges import likely_range_nm
 from ..analysis.result import Analysis, Fit, FitErrors, Remarks
 from ..analysis.switching import overlapping
 from ..analysis.tolerances import cavity_of
@@ -21,11 +22,12 @@ from ..files.spectra import read_spectrum
 from ..files.stacks import read_stack
 from ..files.text import as_path
 from ..files.writing import as_csv, stack_text, write_all
-from .fit import fit_stack
+from .fit import fit_stack, measured_line
 from .instrument import films_between
 
 NEAR_THE_LINE = 2  # full widths on each side
 UNCERTAIN = 0.15  # the relative error of a threshold that deserves a warning
+WIDE = 1.5
 NUDGE = 0.01  # standard errors, for derivatives
 TABLE_ROWS = 2000  # of a material that the fit has changed
 
@@ -48,6 +50,11 @@ def analyse_fit(
         fit.stack if angle_deg is None else fit.stack.tilted(angle_deg, options.get("polarisation"))
     )
     films, part = _wedged(fit, whole)
+    if between_nm is None and drive_nm is None and not options.get("tune"):
+        pole = measured_line(films, fit.measured)
+        low, high = likely_range_nm(films)
+        if pole and high > WIDE * low:  # an etalon has several orders, of which one was measured
+            between_nm = likely_range_nm(films, films.reference_nm / pole.real)
     result = analyse(
         films,
         between_nm,
@@ -107,6 +114,8 @@ def fit_and_analyse(
 ) -> Analysis:
     """Do that for a design that has been read. `reading` has keywords for `read_spectrum`."""
     remarks, fitting = Remarks(), dict(fitting)
+    if options.get("angle_deg"):  # fail before the fit, if this would after it
+        design.tilted(options["angle_deg"], options.get("polarisation"))
     if fitting.get("angle_deg") is None and options.get("angle_deg"):
         fitting["angle_deg"] = options["angle_deg"]
         fitting["polarisation"] = fitting.get("polarisation") or options.get("polarisation")
@@ -174,6 +183,8 @@ def _errors(fit: Fit, result: Analysis, part: slice) -> FitErrors | None:
 
     here = figures(fit.stack)
     changes = [figures(each) - here for each in fit.neighbours(NUDGE)]
+    if fit.rival:  # two standard errors must reach it
+        changes.append(NUDGE * (figures(fit.rival) - here) / 2)
     line, Q, *folds = np.linalg.norm(np.reshape(changes, (-1, here.size)), axis=0) / NUDGE
     thresholds = {}
     for (name, side), shares in zip(result.sides.items(), np.split(folds, counts[:1]), strict=True):
@@ -205,6 +216,8 @@ def _about_the_fit(fit: Fit, remarks: Remarks) -> None:
     )
     if any(each.name == "k of the spacer" for each in fit.parameters):
         remarks.note("Any loss beyond the design's is put in the spacer, as absorption.")
+    if any(each.name.startswith("rate") and not each.is_determined for each in fit.parameters):
+        remarks.note("The spectrum does not fix the rates: other ones fit it as well.")
     if fit.plates:
         thickness = listing(
             [f"{fit.stack.layers[i].thickness_nm / 1e6:.3g} mm" for i in fit.plates]
@@ -249,7 +262,8 @@ def _about_the_line(fit: Fit, result: Analysis, errors: FitErrors | None, remark
     if fit.is_poor(near) and not fit.is_poor():
         remarks.warn(
             "The fit is poor at the line, where its residual is well above the noise. Check the "
-            "resolution: the thresholds depend on the line's shape."
+            "resolution, and that the steps are finer than the line: the thresholds depend on its "
+            "shape."
         )
     for name, side in result.sides.items():
         pairs = zip(errors.thresholds[name] if errors else (), side.maxwell, strict=False)

@@ -15,8 +15,8 @@ from ..files.spectra import Measurement
 
 FWHM = np.sqrt(8 * np.log(2))  # of a Gaussian, over its standard deviation
 TAILS = 4.5  # standard deviations, at which a Gaussian is cut off
-STEP = 0.8  # of a standard deviation: the longest step at which a spectrum is sampled
-NARROW = 3  # steps: a line with a smaller half-width gets samples of its own
+STEP = 1.3  # of a standard deviation: the longest step at which a spectrum is sampled
+NARROW = 2  # steps: a line with a smaller half-width gets samples of its own
 PER_E_FOLD = 1.5  # such samples, for each factor of e in the distance from the line
 UNRESOLVED = 2  # times the resolution or the spacing of the data: closer fringes are averaged
 

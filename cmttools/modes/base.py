@@ -66,7 +66,7 @@ class OneMode:
         check_carriers(self.lifetime_ns, self.dn_dN_cm3, self.sigma_cm2)
         missing = [name for name in _HEAT if not np.any(getattr(self, name))]
         if 0 < len(missing) < len(_HEAT):
-            raise ValueError(f"heating needs {' and '.join(missing)} too")
+            raise ValueError(f"heating needs {' and '.join(missing)} too, other than 0")
 
     def _filled(
         self,

@@ -13,6 +13,7 @@ from cmtlib.validate import Default, choice, finite, number, positive
 
 from .base import OneMode
 
+WEAKEST_N2 = 1e-11  # cm²/MW; silica has 2.7e-10
 INDICES = 1.0, 10.0
 SMALLEST_VOLUME = 1e-6  # cubic wavelengths; a smaller one was given in another unit
 _OPTIONAL = (
@@ -98,6 +99,8 @@ class LumpedMode(OneMode):
                 f"give one of share_in, extinction_dB and intrinsic_Q; "
                 f"got {' and '.join(ways) or 'none'}"
             )
+        if self.coupled == "critical":
+            raise ValueError("for critical coupling, give share_in = 0.5")
         if self.coupled is not None and not self.extinction_dB:
             raise ValueError(f"coupled is {self.coupled!r}, which goes with an extinction_dB")
         out, found = given.get("share_out"), {}
@@ -124,9 +127,9 @@ class LumpedMode(OneMode):
             if choice("coupled", self.coupled or "under", ("under", "over")) == "over":
                 raise ValueError("a standing wave beside a guide cannot be 'over' coupled")
             return ((1 - amplitude) / 2) ** 2 / share_out if share_out else (1 - amplitude) / 2
-        is_over = (
-            choice("with an extinction_dB, coupled", self.coupled, ("under", "over")) == "over"
-        )
+        if self.coupled is None:
+            raise ValueError("a dip does not tell 'under' or 'over' coupled; say which, as coupled")
+        is_over = choice("coupled", self.coupled, ("under", "over")) == "over"
         return (1 + amplitude) / 2 if is_over else (1 - amplitude) / 2
 
     @property
@@ -184,7 +187,18 @@ class LumpedMode(OneMode):
             if getattr(self, name)
         }
         used |= {"carrier_volume_um3": self._carrier_volume_um3} if self.lifetime_ns else {}
-        return used | super().inputs
+        shares = {
+            name: each for name, each in super().inputs.items() if not isinstance(each, _Derived)
+        }
+        return {"wavelength_nm": self.wavelength_nm, "Q": self.Q} | used | shares
+
+    def doubts(self) -> list[str]:
+        """Return the reasons, if any, not to trust the numbers."""
+        if 0 < abs(self.n2_cm2_per_MW) < WEAKEST_N2:
+            return [
+                f"n2 is {self.n2_cm2_per_MW:g} cm²/MW, below any solid's. 1 m²/W is 1e10 cm²/MW."
+            ]
+        return []
 
     def notes(self) -> list[str]:
         """Return what was assumed of it."""

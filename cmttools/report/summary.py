@@ -47,7 +47,10 @@ def summary(result: Result) -> Summary:
     """Put a result into words and tables."""
     glossary = MODE_GLOSSARY
     if result.cavity and result.cavity.coupling != "on-channel":
-        glossary = "CMT is coupled mode theory. The output is what goes on along the guide."
+        glossary = (
+            "CMT is coupled mode theory. The output is what goes on along the guide, so it "
+            "falls as the cavity switches up."
+        )
     if isinstance(result, Analysis):
         size = counted(len(result.stack.layers), "layer")
         glossary = f"{size}, {result.stack.thickness_nm:,.7g} nm thick. {GLOSSARY}"

@@ -94,13 +94,19 @@ def _centre_nm(result: Result) -> float:
     return reference_nm(result.cavity) / result.cavity.omega0
 
 
+def _unit(result: Result) -> tuple[float, str]:
+    assert result.sweep
+    low, high = result.sweep.between
+    return (1, "nm") if _centre_nm(result) * (high / low - 1) > 2 else (1e3, "pm")
+
+
 def _offset(result: Result, omega: Real) -> Real:
     assert result.cavity
-    return 1e3 * (reference_nm(result.cavity) / omega - _centre_nm(result))
+    return _unit(result)[0] * (reference_nm(result.cavity) / omega - _centre_nm(result))
 
 
 def _label(result: Result) -> str:
-    return f"wavelength less {_centre_nm(result):.8g} nm (pm)"
+    return f"wavelength less {_centre_nm(result):.8g} nm ({_unit(result)[1]})"
 
 
 def _frame(ax: Axes, result: Result, columns: int = 2) -> None:

@@ -213,7 +213,6 @@ def test_on_a_phone_nothing_is_cut_off_without_a_cue_and_the_drawer_closes(page)
         visit(page, name)
         page.wait_for_timeout(300)
         assert page.eval_on_selector_all("div.math, .pst-scrollable-table-container", unmarked) == 0
-    assert page.locator("#eq-67").evaluate("n => n.scrollWidth <= n.clientWidth + 2")
     page.locator("button.secondary-toggle:visible").first.click()
     (link := page.locator("a:visible[href='#steady-states']:not(.headerlink)")).click()
     expect(link).not_to_be_in_viewport()

@@ -60,7 +60,7 @@ def test_an_explorer_starts_from_the_values_that_it_is_given():
 
 
 def test_with_no_loop_the_sandbox_keeps_nothing_of_the_last_cavity():
-    sandbox = explorers.sandbox_explorer()
+    sandbox = sandbox_explorer()
     assert "output" in sandbox.axes[2].get_ylabel()
     sandbox.set(source="thermal_filter_1064.csv")
     assert not sandbox.error and not sandbox.axes[2].get_ylabel() and not sandbox.axes[2].lines

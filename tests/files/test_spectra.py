@@ -44,6 +44,9 @@ LAYOUTS = {
     "numbered": ",wavelength_nm,T\n" + rows(range(41), NM, T),
     "swapped": "T,Energy (eV)\n" + rows(T, 1239.841984332 / NM),
     "wavenumber": "Wavenumber,Abs\n" + rows(1e7 / NM, -np.log10(T)),
+    "decibels": "Wavelength (nm),Transmission loss (dB)\n" + rows(NM, -10 * np.log10(T)),
+    "axes on lines": "PE UV\n#GR\nnm\nA\n1.0\n41\n#DATA\n" + rows(NM, -np.log10(T), between="\t"),
+    "thousands": "nm;T\n" + "".join(f"{x:,.1f};{y}\n" for x, y in zip(NM, T, strict=True)),
     "a word": "Time: 12\nTransmittance\nAvg: 10\n" + rows(NM, 100 * T),
 }
 
@@ -78,6 +81,8 @@ def test_one_of_several_columns_is_chosen_and_the_ends_can_be_cut():
         (rows(3 * NM, T), {"measured_as": "T", "near_nm": 3100}, "nm or cm⁻¹"),
         ("nm,T\n" + rows(NM, T), {"between_nm": (400, 700)}, "runs from 900 to 1300"),
         ("nm,T\n" + rows(NM[:5], T[:5]), {}, "no 20 rows"),
+        (rows(NM, -40 * T), {"measured_as": "T"}, "as dB"),
+        ("nm,A (%)\n" + rows(NM, T), {}, "does not say"),
         (rows(NM, T), {"measured_as": "counts"}, "not as 'counts'"),
     ],
 )

@@ -110,3 +110,23 @@ def test_the_written_stack_gives_the_same_thresholds(tmp_path, capsys):
     assert page.index("The measurement, over") < page.index("The cavity resonates")
     assert main(["analyse", str(out), "--resolution-nm", "1"]) == 1
     assert "--resolution-nm is of no use without --measured" in capsys.readouterr().err
+
+
+def test_rates_that_can_be_exchanged_are_never_given_with_the_wrong_sign():
+    for sign in (1, -1):
+        rates = {"Si": 1 + sign * 0.02, "SiO2": 1 - sign * 0.02, "polymer": 1}
+        layers = [
+            replace(each, thickness_nm=each.thickness_nm * rates[each.name])
+            for each in TELECOM.layers
+        ]
+        data = measured(replace(TELECOM, layers=layers), np.random.default_rng(7), NM[200:700])
+        rate = fitted(data).fit.parameters[0]
+        assert not rate.is_determined or abs(rate.change - sign * 0.02) < 3 * rate.error
+
+
+def test_a_few_spikes_are_named_and_left_out():
+    data = measured(TELECOM, np.random.default_rng(8), NM)
+    data.values[[50, 300, 700]] += 0.4
+    with pytest.warns(UserWarning, match="3 lone point"):
+        fit = cmttools.fit_stack(TELECOM, data, resolution_nm=1)
+    assert fit.rms == pytest.approx(0.002, 0.1)

@@ -203,9 +203,20 @@ def test_a_sweep_meets_the_pulsing_of_the_silicon_ring_and_the_map_agrees():
     ]
 
 
+def test_ringing_after_a_jump_does_not_hide_the_slow_cycle():
+    assert len(analyse_mode(SILICON, 1552.832, ramp_to=0.1, sweep_mW=4).sweep.ramp.pulsing) == 2
+
+
 def test_a_stack_is_swept_by_intensity():
     stack = read_stack(RUNS / "polymer.csv")
     for fold_nm, way in zip(analyse(stack, sweep_at=4.0).sweep.folds_nm, (0, 1), strict=True):
         assert analyse(stack, drive_nm=fold_nm).forward.maxwell[way] == pytest.approx(4, 1e-3)
     with pytest.raises(ValueError, match="over 5%"):
         analyse(stack, sweep_at=1e4)
+
+
+@pytest.mark.parametrize("power_mW", [100, 3000])
+def test_a_very_long_triangle_ends_at_its_tip(power_mW):
+    top = 4 * 0.35 * 4e5 * 1e-3 * power_mW / by_hand(NITRIDE, 1)[2]
+    _, tip = analyse_mode(NITRIDE, sweep_mW=power_mW).sweep.folds_nm
+    assert tip == pytest.approx(1550 / (1 + by_hand(NITRIDE, top)[0]), abs=1e-4)
