@@ -74,7 +74,7 @@ from .theory.steady import (
 )
 from .units import milliwatts as milliwatts
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [name for name, thing in vars().items() if callable(thing) and name[0] != "_"]
 __all__ += moved.TOOLS.split()
 

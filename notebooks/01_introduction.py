@@ -104,8 +104,12 @@ section.figure(
 # %% [markdown]
 # ## The idea in one example
 #
-# Take a stack of quarter-wave films, two Bragg mirrors back to back, and tune a laser a little to
-# the red of its line. Weak light is reflected. Stronger light raises the index, which pulls the
+# Take films of a high index, H, and of a low one, L, each a quarter of a wavelength thick. We write
+# $(\mathrm{HL})^p$ for $p$ such pairs, which make a Bragg mirror. Two mirrors back to back,
+# $(\mathrm{HL})^p(\mathrm{LH})^p$, make a cavity. Its **quality factor** $Q=\omega_0/2\gamma$ is the
+# frequency of its line over the full width, and so counts the radians for which it holds light.
+#
+# Tune a laser a little to the red of that line. Weak light is reflected. Stronger light raises the index, which pulls the
 # line towards the laser and so lets more light in. Over a range of inputs the cavity can then be
 # either dark or bright, which is called **bistability**
 # ([Soljačić et al. 2002](80_references.ipynb#ref-soljacic2002)). It switches up at one input and

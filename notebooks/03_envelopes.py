@@ -256,7 +256,12 @@ section.close(
 # %% [markdown]
 # ## The scattering matrix
 #
-# Place the reference planes so that $\varphi=0$. The envelopes at the planes are then the port
+# Place the reference planes so that $\varphi=0$. We are free to, because outside the cavity the
+# resonant wave just travels along the guide. Moving both planes out by the same distance adds to its
+# phase, and a shift of less than half a wavelength brings that to a multiple of $2\pi$. The energy
+# that is added on the way is tiny beside the energy in the cavity.
+#
+# The envelopes at the planes are then the port
 # waves of [Fig. 1](01_introduction.ipynb#fig-1)(b), $a_\pm(0)=u_\pm$ and $a_\pm(\ell)=v_\mp$, and we
 # want the matrix in
 #

@@ -373,7 +373,7 @@ def exact_ports(stack: cmtlib.Stack, omega: float, v_minus: complex, v_plus: com
 for pair, parity in (("HL", "even"), ("LH", "odd")):
     layers, model = examples.bragg(14, pair)
     omega = 1 + detuning * model.gamma
-    v_minus, v_plus = np.sqrt(model.I0) * np.array([2, 0.4j])
+    v_minus, v_plus = np.sqrt(model.I0) * np.array([2, 0.3 + 0.4j])
     u_plus, u_minus = exact_ports(layers, omega, v_minus, v_plus)
     A = v_minus + model.parity * v_plus
     roots = model.amplitudes(omega, u_plus + model.parity * v_plus)
@@ -408,12 +408,12 @@ omega = 1 + detuning * gamma
 #
 # The paper stops at the steady states. Its equations also say which of them survive a disturbance.
 # Linearise [Eq. (67)](#eq-67) about a state with $w=|A|^2/I_0$, at the detuning
-# $\delta=(\omega-\omega_0)/\gamma$. A small deviation grows as $e^{\lambda t}$, with
+# $\delta=(\omega-\omega_0)/\gamma$. A small deviation grows as $e^{\nu t}$, with
 #
 # <a id="eq-s1"></a>
 #
 # $$
-# \lambda = \gamma\left[-1\pm\sqrt{-(\delta+w)(\delta+3w)}\right]. \tag{S1}
+# \nu = \gamma\left[-1\pm\sqrt{-(\delta+w)(\delta+3w)}\right]. \tag{S1}
 # $$
 #
 # One exponent is positive exactly where the output falls as the input rises. Such a state, with

@@ -15,7 +15,7 @@ drive = 4.0  # the input of the spectrum, in units of I₀
 output_dir = ""  # where figures and results go; by default, a folder under build/runs
 
 # %% [markdown]
-# # 5.1 A Bragg grating with a defect
+# # 5.1 First example: a Bragg grating with a defect
 #
 # A multilayer is the simplest on-channel cavity, and one for which Maxwell's equations can be
 # solved to any accuracy. That makes it a fair test. The paper's first example is

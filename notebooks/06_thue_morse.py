@@ -14,7 +14,7 @@ incident = 1.5  # MW/cm²
 output_dir = ""  # where figures and results go; by default, a folder under build/runs
 
 # %% [markdown]
-# # 5.2 A Thue-Morse multilayer
+# # 5.2 Second example: a Thue-Morse multilayer
 #
 # The second example has no designed cavity at all. Start with L, and repeatedly replace L by LH and
 # H by HL. The result, LHHLHLLH…, is the Thue-Morse sequence, which is orderly but never periodic.

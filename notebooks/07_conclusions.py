@@ -101,99 +101,50 @@ section.close(
 # which depends on the family of structures but not on the thickness of the mirrors. The switching
 # intensities inherit an error of the same order.
 #
-# ## A better Q from the same profile
-#
-# That constant has a cause. Near resonance the exact reflection is
-# $r\approx i\,(\omega-\omega_0)\,g/\gamma$, by [Eq. (30)](03_envelopes.ipynb#eq-30). For a single pole of
-# half-width $\gamma_\mathrm{p}$, energy conservation makes that slope $1/\gamma_\mathrm{p}$ in
-# size. The slope of $t$ cannot serve as well, since it also holds the plain time of flight through
-# the mirrors. So $\gamma_\mathrm{p}=\gamma/|g|$, and
-#
-# <a id="eq-s2"></a>
-#
-# $$
-# Q_\mathrm{p} \approx |g|\,Q = \frac{\pi}{\lambda_0}\left|\int_0^\ell\varepsilon E_m^2\,dx\right|. \tag{S2}
-# $$
-#
-# The modulus has moved outside the integral. This is the norm of a leaky, or quasinormal, mode,
-# which has no complex conjugate ([Ching et al. 1998](80_references.ipynb#ref-ching1998);
-# [Sauvan et al. 2013](80_references.ipynb#ref-sauvan2013)). By [Eq. (36)](03_envelopes.ipynb#eq-36), the excess
-# $Q\,(1-|g|)$ is twice the share of the weak standing wave. That wave lives in the outer layers,
-# and does not care how many lie behind them.
-#
-# Does $I_0$ need a matching correction? A small $\Delta\varepsilon$ reflects in proportion to
-# $\int\Delta\varepsilon E_m^2\,dx$, so it moves the zero of $r$ by
-# $-\omega_0\int\Delta\varepsilon E_m^2\,dx\,/\,2\int\varepsilon E_m^2\,dx$. Set that equal to
-# $-\gamma_\mathrm{p}$, and $g$ cancels:
-#
-# <a id="eq-s3"></a>
-#
-# $$
-# I_0 \approx \left|\frac{2\pi}{\lambda_0}\int_0^\ell\varepsilon\,n_2\,|E_m|^2E_m^2\,dx\right|^{-1}. \tag{S3}
-# $$
-#
-# This differs from [Eq. (76)](05_bragg_defect.ipynb#eq-76) only by the tiny cross term of [Section 4](04_kerr.ipynb).
-# So $I_0$ was right already, and the whole correction is in $\gamma$.
+# That constant is the energy of the weak standing wave, which does not grow with the mirrors. The
+# [appendix](08_appendix.ipynb#eq-s2) shows why, and how one modulus removes it.
 
 # %%
-rows = [["Cavity", "$Q$: Eq. (77)", "Eq. (S2)", "Change in $I_0$", "Switching: paper", "corrected"]]
-before, after = [], []
-for name, (stack, cavity) in {
-    "HL, $p=8$": examples.bragg(8),
-    "LH, $p=8$": examples.bragg(8, "LH"),
-    "Thue-Morse α": examples.thue_morse_half("alpha"),
-    "Thue-Morse β": examples.thue_morse_half("beta"),
-}.items():
-    mode = cmtlib.stack_mode(stack, cavity.omega0)
-    pole = cmtlib.find_resonance(stack, cavity.omega0 + cavity.gamma * np.array([-1, 1]))
-    I0 = 1 / abs(mode.wavenumber * mode.integral(mode.nonlinearity * abs(mode.E) ** 2 * mode.E**2))
-    better = cmtlib.Cavity(cavity.omega0, cavity.omega0 / (2 * mode.Q_corrected), I0)
-    omega = cavity.omega0 - 3 * cavity.gamma
-    exact = cmtlib.turning_points(cmtlib.Maxwell(stack), omega, 5 * I0).input[:2]
-    gaps = [abs(each.switching_intensities(omega) / exact - 1).max() for each in (cavity, better)]
-    misses = [abs(each.Q / pole.Q - 1) for each in (cavity, better)]
-    before.append([misses[0], gaps[0]])
-    after.append([misses[1], gaps[1]])
-    changes = *misses, abs(I0 / cavity.I0 - 1)
-    rows.append(
-        [name, *(style.scientific(each, 2) for each in changes), *(f"{gap:.2%}" for gap in gaps)]
-    )
-section.say(
-    "The table gives the relative errors against the pole, and against Maxwell's turning points "
-    "at $-3\\gamma$."
-)
-section.table(rows)
-gain = np.divide(before, after)
-section.record({"corrected.Q_error": np.array(after)[:, 0]}, digits=2)
-section.holds(
-    "In both Bragg cavities, Eq. (S2) is over a hundred times nearer to the pole", gain[:2, 0] > 100
-)
 weak_share = Q * (1 - np.array([examples.bragg(p)[1].g for p in range(4, max_periods + 1)]))
 section.close(
     "The constant excess of the first family is $Q\\,(1-|g|)$", weak_share[-1], excess[-1], 0.001
 )
 
+stack, chain = examples.thue_morse_pair()
+drive, models = (
+    examples.THUE_MORSE_DRIVE,
+    (chain, cmtlib.pole_model(stack, examples.THUE_MORSE_DRIVE)),
+)
+exact = cmtlib.turning_points(cmtlib.Maxwell(stack), drive, 1.65).input
+by_chain, by_poles = (
+    abs(cmtlib.turning_points(each, drive, 1.65).input / exact - 1).max() for each in models
+)
+section.say(
+    "What is left comes from other resonances, as the paper says. For the Thue-Morse pair, keeping "
+    f"its two poles cuts the worst error in a turning point from {by_chain:.1%} to {by_poles:.2%} "
+    "([Section B4](12_poles.ipynb))."
+)
+
 # %% [markdown]
-# The linewidth is all but cured. The thresholds gain less, because they have a second error of
-# order $1/Q$: the Kerr effect mixes other resonances into the mode, as the paper says. No change of
-# two constants can follow that.
-#
 # ## What the later sections add
 #
-# - The time-domain equations follow one full-wave switching event, in one cavity, provided that the
-#   third harmonic is not resonant too ([B1](09_switching.ipynb)). Their steady states and their
-#   stability are tested far more widely, against Maxwell's equations.
-# - The recipe survives substrates, absorption, dispersion and tilt, once the profile is taken at
-#   the pole ([B2](10_your_cavity.ipynb)).
-# - It holds in a two-dimensional crystal, where [Eq. (S2)](#eq-s2) also removes most of the
-#   dependence on the reference planes ([B3](11_crystal.ipynb)).
-# - With every nearby pole kept, no stack needs to be cut in two by hand, and the error for the
-#   Thue-Morse pair falls more than tenfold. Maxwell's equations confirm its oscillating branch
+# The paper ends here. The rest of this article asks, step by step, what stands between its cavity
+# and one on a bench.
+#
+# - *Time.* The equations follow one full-wave switching event, in one cavity, provided that the
+#   third harmonic is not resonant too ([B1](09_switching.ipynb)).
+# - *Real films.* The recipe survives substrates, absorption, dispersion and tilt, once the profile is
+#   taken at the pole. A simulated spectrum then gives a sample's threshold
+#   ([B2](10_your_cavity.ipynb)).
+# - *Two dimensions.* It holds in a photonic crystal ([B3](11_crystal.ipynb)).
+# - *Several lines.* With every nearby pole kept, no stack needs to be cut in two by hand
 #   ([B4](12_poles.ipynb)).
-# - Two-photon absorption, carriers and heat are integrals over the mode as well. In a real sample
-#   they, and not the Kerr effect, usually set the threshold ([B5](13_laboratory.ipynb)).
-# - In three dimensions, with radiation, the recipe holds if the Kerr overlap is taken complex
+# - *Slow effects.* Two-photon absorption, carriers and heat are integrals over the mode as well. In
+#   our examples they, and not the Kerr effect, set the threshold ([B5](13_laboratory.ipynb)).
+# - *Radiation.* In three dimensions the recipe holds if the Kerr overlap is taken complex
 #   ([B6](14_pillar.ipynb)). A mode with all three field components remains untested.
+# - *A beam.* On a plane film the bright state breaks up if $n_2>0$. The theory is at home in a guide
+#   ([B7](15_beam.ipynb)).
 
 # %%
 section.save()

@@ -59,7 +59,7 @@ import numpy as np
 from scipy.linalg import expm
 
 import cmtlib
-from cmtlib.article import examples
+from cmtlib.article import examples, style
 from cmtlib.article.section import Section
 
 section = Section("08_appendix", globals())
@@ -191,6 +191,86 @@ section.close(
     n_H * n_L,
     1e-4,
     claim=True,
+)
+
+# %% [markdown]
+# ## A better Q from the same profile
+#
+# [Section 6](07_conclusions.ipynb) found that the mode integral overshoots $Q$ by a constant. This part is
+# ours, and finds the cause.
+# Near resonance the exact reflection is
+# $r\approx i\,(\omega-\omega_0)\,g/\gamma$, by [Eq. (30)](03_envelopes.ipynb#eq-30). For a single pole of
+# half-width $\gamma_\mathrm{p}$, energy conservation makes that slope $1/\gamma_\mathrm{p}$ in
+# size. The slope of $t$ cannot serve as well, since it also holds the plain time of flight through
+# the mirrors. So $\gamma_\mathrm{p}=\gamma/|g|$, and
+#
+# <a id="eq-s2"></a>
+#
+# $$
+# Q_\mathrm{p} \approx |g|\,Q = \frac{\pi}{\lambda_0}\left|\int_0^\ell\varepsilon E_m^2\,dx\right|. \tag{S2}
+# $$
+#
+# The modulus has moved outside the integral. This is the norm of a leaky, or quasinormal, mode,
+# which has no complex conjugate ([Ching et al. 1998](80_references.ipynb#ref-ching1998);
+# [Sauvan et al. 2013](80_references.ipynb#ref-sauvan2013)). By [Eq. (36)](03_envelopes.ipynb#eq-36), the excess
+# $Q\,(1-|g|)$ is twice the share of the weak standing wave. That wave lives in the outer layers,
+# and does not care how many lie behind them.
+#
+# Does $I_0$ need a matching correction? A small $\Delta\varepsilon$ reflects in proportion to
+# $\int\Delta\varepsilon E_m^2\,dx$, so it moves the zero of $r$ by
+# $-\omega_0\int\Delta\varepsilon E_m^2\,dx\,/\,2\int\varepsilon E_m^2\,dx$. Set that equal to
+# $-\gamma_\mathrm{p}$, and $g$ cancels:
+#
+# <a id="eq-s3"></a>
+#
+# $$
+# I_0 \approx \left|\frac{2\pi}{\lambda_0}\int_0^\ell\varepsilon\,n_2\,|E_m|^2E_m^2\,dx\right|^{-1}. \tag{S3}
+# $$
+#
+# This differs from [Eq. (76)](05_bragg_defect.ipynb#eq-76) only by the tiny cross term of [Section 4](04_kerr.ipynb).
+# So $I_0$ was right already, and the whole correction is in $\gamma$.
+
+# %%
+rows = [["Cavity", "$Q$: Eq. (77)", "Eq. (S2)", "Change in $I_0$", "Switching: paper", "corrected"]]
+before, after, kept = [], [], []
+for name, (stack, cavity) in {
+    "HL, $p=8$": examples.bragg(8),
+    "LH, $p=8$": examples.bragg(8, "LH"),
+    "Thue-Morse α": examples.thue_morse_half("alpha"),
+    "Thue-Morse β": examples.thue_morse_half("beta"),
+}.items():
+    mode = cmtlib.stack_mode(stack, cavity.omega0)
+    pole = cmtlib.find_resonance(stack, cavity.omega0 + cavity.gamma * np.array([-1, 1]))
+    I0 = 1 / abs(mode.wavenumber * mode.integral(mode.nonlinearity * abs(mode.E) ** 2 * mode.E**2))
+    better = cmtlib.Cavity(cavity.omega0, cavity.omega0 / (2 * mode.Q_corrected), I0)
+    omega = cavity.omega0 - 3 * cavity.gamma
+    exact = cmtlib.turning_points(cmtlib.Maxwell(stack), omega, 5 * I0).input[:2]
+    gaps = [abs(each.switching_intensities(omega) / exact - 1).max() for each in (cavity, better)]
+    misses = [abs(each.Q / pole.Q - 1) for each in (cavity, better)]
+    before.append([misses[0], gaps[0]])
+    after.append([misses[1], gaps[1]])
+    kept.append(I0 / cavity.I0)
+    changes = *misses, abs(I0 / cavity.I0 - 1)
+    rows.append(
+        [name, *(style.scientific(each, 2) for each in changes), *(f"{gap:.2%}" for gap in gaps)]
+    )
+section.say(
+    "The table gives the relative errors against the pole, and against Maxwell's turning points "
+    "at $-3\\gamma$."
+)
+section.table(rows)
+gain = np.divide(before, after)
+section.record({"corrected.Q_error": np.array(after)[:, 0]}, digits=2)
+section.holds(
+    "In both Bragg cavities, Eq. (S2) is over a hundred times nearer to the pole", gain[:2, 0] > 100
+)
+section.close("Eq. (S3) gives the paper's $I_0$, in every one of them", kept, 1, 0.005)
+section.say(
+    "The linewidth is all but cured, but the thresholds are not. "
+    f"For the first cavity their error {'grows' if gain[0, 1] < 1 else 'falls'}, from {before[0][1]:.2%} to {after[0][1]:.2%}. They "
+    "have a second error of order $1/Q$, because the Kerr effect changes the shape of the mode, and the "
+    "error in $\\gamma$ can happen to cancel a part of that. No choice of two constants follows such "
+    "a change of shape."
 )
 
 # %%

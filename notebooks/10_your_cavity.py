@@ -48,22 +48,22 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # $$
 #
 # with the flux $S=\operatorname{Re}(E^*H)$. The Kerr term $\Delta\varepsilon=2n^2n_2|E|^2$ lowers
-# the resonance in proportion to the stored energy. To first order the shift is $sW$, with
+# the resonance in proportion to the stored energy. To first order the shift is $\zeta W$, with
 #
 # <a id="eq-s7"></a>
 #
 # $$
-# s = \frac{\omega_0}{cW^2}\int_0^\ell  n^2n_2\,|E|^4\,dx. \tag{S7}
+# \zeta = \frac{\omega_0}{cW^2}\int_0^\ell  n^2n_2\,|E|^4\,dx. \tag{S7}
 # $$
 #
 # By time reversal, a port feeds the mode as strongly as it drains it. An input on the left
-# therefore stores $W=2\gamma_uI_\mathrm{in}/[\gamma^2+(\omega-\omega_0+sW)^2]$, and the right port
+# therefore stores $W=2\gamma_uI_\mathrm{in}/[\gamma^2+(\omega-\omega_0+\zeta W)^2]$, and the right port
 # emits $I_\mathrm{out}=2\gamma_vW$. This is [Eq. (71)](04_kerr.ipynb#eq-71) with a lower peak:
 #
 # <a id="eq-s8"></a>
 #
 # $$
-# T = \frac{4\gamma_u\gamma_v}{\gamma^2}\left[1+\left(\frac{\omega-\omega_0}{\gamma}+\frac{I_\mathrm{out}}{I_0}\right)^2\right]^{-1}, \qquad I_0 = \frac{2\gamma\gamma_v}{s}. \tag{S8}
+# T = \frac{4\gamma_u\gamma_v}{\gamma^2}\left[1+\left(\frac{\omega-\omega_0}{\gamma}+\frac{I_\mathrm{out}}{I_0}\right)^2\right]^{-1}, \qquad I_0 = \frac{2\gamma\gamma_v}{\zeta}. \tag{S8}
 # $$
 #
 # For light from the right, exchange $\gamma_u$ and $\gamma_v$. The linear transmission stays the
@@ -249,7 +249,8 @@ section.figure(
     f"{thickness_error_nm:g} nm in each layer. The resonance scatters by {scatter:.2f} nm, or "
     f"{scatter * 2 * line.Q / result.wavelength_nm(line):.1f} half-widths. The two forward "
     "thresholds follow it if the laser is fixed, but scatter by only "
-    f"{thresholds.std() / thresholds.mean():.2%} if it is retuned.",
+    f"{thresholds.std() / thresholds.mean():.2%} if it is retuned. Filled triangles "
+    "switch up, and open ones down.",
 )
 section.close(
     "Above $Q=1000$, every threshold in this sample is Maxwell's", gaps[Q >= 1000], 0, 0.02
@@ -295,9 +296,9 @@ section.close(
 # ## Tilt it, and read it in reflection
 #
 # A laboratory does not tune the laser if it can turn the sample. At the angle $\theta$, a wave
-# crosses a layer with the wavenumber $q\,\omega/c$, where $q^2=n^2-n_\mathrm{in}^2\sin^2\theta$, so
-# every line moves to the blue. The layer matrix keeps its form, with the admittance $q$ for
-# s-polarised light and $n^2/q$ for p. The mirrors thus grow better in s and worse in p, and the
+# crosses a layer with the wavenumber $n_x\omega/c$, where $n_x^2=n^2-n_\mathrm{in}^2\sin^2\theta$, so
+# every line moves to the blue. The layer matrix keeps its form, with the admittance $n_x$ for
+# s-polarised light and $n^2/n_x$ for p. The mirrors thus grow better in s and worse in p, and the
 # threshold follows as $1/Q^2$ [[Fig. S11](#fig-s11)(a–c)]. In p the field also has a component
 # across the films, which counts in $|E|^2$.
 #

@@ -27,7 +27,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # ([Joannopoulos et al. 2008](80_references.ipynb#ref-joannopoulos2008);
 # [Soljačić et al. 2002](80_references.ipynb#ref-soljacic2002)).
 #
-# It is a square lattice of dielectric rods in air, with the lattice constant $a$ and the electric
+# It is a square lattice of dielectric rods in air, with the lattice constant $a_0$ and the electric
 # field along the rods. One empty row makes a waveguide. We block it with $N$ rods on each side of
 # an empty site, and give the rods a Kerr nonlinearity. The field obeys
 #
@@ -40,7 +40,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # which we solve by finite differences, with each pixel weighted by the exact area of rod in it. An
 # absorbing layer would reflect in a periodic guide, so the ports are exact instead: each is matched
 # to the Bloch modes of an endless guide, evanescent ones included. Frequencies are in units of
-# $2\pi c/a$. Powers are per length of rod, in units of $a/n_2$.
+# $2\pi c/a_0$. Powers are per length of rod, in units of $a_0/n_2$.
 #
 # ## One linear solution
 #
@@ -147,8 +147,9 @@ section.close(
 #
 # The result is a cavity like any other, with $\omega_0$, $\gamma$, a parity and a characteristic
 # power $P_0$. Against it we set three things that use no mode: the pole of the transmission, the
-# width of its peak, and the hysteresis of the full nonlinear [Eq. (S9)](#eq-s9). As in one
-# dimension, the last is solved backwards, by iteration at a prescribed output
+# width of its peak, and the hysteresis of the full nonlinear [Eq. (S9)](#eq-s9). One input
+# can have three outputs, but one output has a single input. So, as in one dimension, we prescribe the
+# output, and iterate until the field and the index agree
 # ([Fig. S14](#fig-s14)).
 
 # %%
@@ -339,8 +340,10 @@ section.close("So are our quality factors", [line.Q / run["Q"] for line, run in 
 # the guide, and the reference planes are a matter of choice. Moving them out adds the energy of the
 # passing wave, and of the mode's tails, to [Eq. (31)](03_envelopes.ipynb#eq-31). The derivation
 # also assumed the Bloch condition of [Eq. (10)](02_eigenproblem.ipynb#eq-10), that the field on one
-# plane is the field on the other times a phase. Here the tails are on the planes too. They are even
-# where the wave is not, so the condition fails.
+# plane is the field on the other times a phase. Here that fails, because the field on a plane has
+# two parts. The guided wave does gain a phase from one plane to the other. But the mode's evanescent
+# tail has the symmetry of the cavity, so it is the same on both planes, and gains none. No single
+# phase fits both parts.
 
 # %%
 N, omega = base.barrier, lines[main].peak_omega
@@ -398,12 +401,13 @@ section.holds(
 )
 
 # %% [markdown]
-# The mismatch is the part of one plane's profile that no multiple of the other can supply. Inside
+# We measure this mismatch as the part of one plane's profile that no multiple of the other's can
+# supply. Inside
 # the barrier it is small, because the even mode swamps everything else, but planes placed there
 # miss some of the energy. Outside, it fades only as the integral picks up more of the guide. Each
 # step outwards adds a fixed amount to a stored energy that grows as $Q$, which is the $1/Q$ of
-# [Section 6](07_conclusions.ipynb) again. And the cure is the same. The square of a travelling wave
-# averages to nothing, so [Eq. (S2)](07_conclusions.ipynb#eq-s2) hardly sees the guide.
+# [Section 6](07_conclusions.ipynb) again. And the cure is the same. A travelling wave's
+# $|E|^2$ is positive everywhere, but its $E^2$ turns in phase and averages to nothing. So [Eq. (S2)](08_appendix.ipynb#eq-s2) hardly sees the guide.
 
 # %%
 section.save()

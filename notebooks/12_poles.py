@@ -19,11 +19,14 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 #
 # The paper leaves two things to the user's eye. The Thue-Morse stack had to be cut into two
 # cavities by hand. And the closing remark, that other resonances limit the accuracy, comes with no
-# remedy. Both go away if we expand in the stack's own leaky modes, as many as the drive needs.
+# remedy. Both go away if we expand in the stack's own leaky modes, as many as the drive needs. Coupled mode theory has been
+# derived from such modes before ([arXiv:1701.02929](80_references.ipynb#ref-arxiv170102929)).
 #
 # ## The model
 #
-# At each pole $\omega_m$ of the transmission there is a field $E_m$ that leaves through both ports.
+# At each pole $\tilde\omega_m$ of the transmission there is a field $\tilde E_m$ that leaves through both ports.
+# The tildes tell these from the real frequency and the travelling wave of Section 2: here the frequency
+# is complex, and the field decays in time.
 # Such quasinormal modes are orthogonal under a product with no complex conjugate
 # ([Ching et al. 1998](80_references.ipynb#ref-ching1998);
 # [Sauvan et al. 2013](80_references.ipynb#ref-sauvan2013);
@@ -32,19 +35,19 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # <a id="eq-s10"></a>
 #
 # $$
-# \int_0^\ell\varepsilon E_m^2\,dx + \frac{i}{2\omega_m}\left[n_\mathrm{in}E_m(0)^2+n_\mathrm{out}E_m(\ell)^2\right] = 1. \tag{S10}
+# \int_0^\ell\varepsilon \tilde E_m^2\,dx + \frac{i}{2\tilde\omega_m}\left[n_\mathrm{in}\tilde E_m(0)^2+n_\mathrm{out}\tilde E_m(\ell)^2\right] = 1. \tag{S10}
 # $$
 #
 # Dispersion adds to this norm, as it does to the energy. The Green's function of the wave equation
-# then has the poles $E_m(x)E_m(x')/2\omega_m(\omega_m-\omega)$. Two sources act on it. The incident
+# then has the poles $\tilde E_m(x)\tilde E_m(x')/2\tilde\omega_m(\tilde\omega_m-\omega)$. Two sources act on it. The incident
 # wave $u_+$ is a sheet of current on the first face, which feeds each mode in proportion to
-# $f_m=-i\sqrt{n_\mathrm{in}}\,E_m(0)$. The Kerr effect is the polarisation $\Delta\varepsilon E$.
-# Multiply by $\omega_m-\omega$, and read a small change of frequency as a time derivative:
+# $f_m=-i\sqrt{n_\mathrm{in}}\,\tilde E_m(0)$. The Kerr effect is the polarisation $\Delta\varepsilon E$.
+# Multiply by $\tilde\omega_m-\omega$, and read a small change of frequency as a time derivative:
 #
 # <a id="eq-s11"></a>
 #
 # $$
-# \frac{da_m}{dt} = i\left[(\omega-\omega_m)\,a_m + f_mu_+ + \frac{\omega^2}{2\omega_m}\int_0^\ell E_m\,\Delta\varepsilon\,E\,dx\right]. \tag{S11}
+# \frac{db_m}{dt} = i\left[(\omega-\tilde\omega_m)\,b_m + f_mu_+ + \frac{\omega^2}{2\tilde\omega_m}\int_0^\ell \tilde E_m\,\Delta\varepsilon\,E\,dx\right]. \tag{S11}
 # $$
 #
 # The poles that we leave out are far away, so they follow the drive at once. We need not even find
@@ -54,21 +57,28 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # <a id="eq-s12"></a>
 #
 # $$
-# E = \sum_m a_mE_m + u_+\left(E_\mathrm{lin}-\sum_m\frac{f_mE_m}{\omega_m-\omega}\right). \tag{S12}
+# E = \sum_m b_m\tilde E_m + u_+\left(E_\mathrm{lin}-\sum_m\frac{f_m\tilde E_m}{\tilde\omega_m-\omega}\right). \tag{S12}
 # $$
 #
-# That background does the job of the paper's weak standing wave, and makes the model exact in weak
+# That background, the term in brackets, does the job of the paper's weak standing wave, and makes the model exact in weak
 # light. Only the effect of $\Delta\varepsilon$ on the distant poles is lost. We keep the line that
 # switches, any pole within twelve times its distance from the drive, and any sharp twin further
-# out. More poles do not help reliably, since a lopsided choice of them spoils a cancellation.
+# out. More poles do not help reliably. A distant pole adds a term in $1/(\tilde\omega_m-\omega)$, which
+# has one sign above the drive and the other below it. Those terms fall off slowly, and their sum is
+# small only because they cancel. Keeping a few more on one side undoes that, and can make the error grow.
+#
+# For the same reason we do not read the output from [Eq. (S12)](#eq-s12) at the last face. The field
+# is weak there, so what $\Delta\varepsilon E$ sends out through the distant poles is no longer small
+# beside it. We use reciprocity instead. The wave that a source sends out of a port is its overlap with the
+# exact linear field that is lit from that port, and that includes every pole.
 #
 # ## Exact stability
 #
 # To judge this model we need the stability of Maxwell's own steady states. A disturbance that goes
-# as $e^{\lambda t}$ has two sidebands, at $\omega+i\lambda$ and $\omega+i\lambda^*$, and the steady
+# as $e^{\nu t}$ has two sidebands, at $\omega+i\nu$ and $\omega+i\nu^*$, and the steady
 # field couples each to the conjugate of the other. We start two such solutions as outgoing waves at
 # the exit, and carry them to the entrance. If some mixture of them needs no incoming wave,
-# $\lambda$ is an exponent. The Jacobian of [Eq. (S11)](#eq-s11) supplies the first guesses, so
+# $\nu$ is an exponent. The Jacobian of [Eq. (S11)](#eq-s11) supplies the first guesses, so
 # the search covers the two exponents that grow out of each pole kept. It does not cover distant
 # lines, or disturbances that vary across the beam.
 
@@ -137,6 +147,33 @@ section.close(
     ],
     1,
     0.01,
+)
+
+# %%
+inputs, rows = (1.5, 2.7), [["Error in the bright output, at an input of", "1.5", "2.7"]]
+bright = {
+    name: [cmtlib.steady_states(each, omega, at)[-1] for at in inputs]
+    for name, each in models.items()
+}
+at_the_face = [
+    abs(poles.equations(omega).emission[1] @ poles.state(omega, each)) ** 2
+    for each in bright["poles"]
+]
+for name, outputs in (
+    ("The paper's chain", bright["the paper's chain"]),
+    ("Poles, read at the last face", at_the_face),
+    ("Poles, read by reciprocity", bright["poles"]),
+):
+    rows.append(
+        [name, *(f"{abs(a / b - 1):.2%}" for a, b in zip(outputs, bright["Maxwell"], strict=True))]
+    )
+section.say("The turning points test the inputs alone. The outputs depend on how they are read:")
+section.table(rows)
+section.close(
+    "By reciprocity, the poles give the bright outputs too",
+    np.divide(bright["poles"], bright["Maxwell"]),
+    1,
+    0.003,
 )
 
 # %%
@@ -251,7 +288,11 @@ for word, kind in (("pulsing", 0), ("bistable", 2)):
 chart.text(0.96, 0.86, "one stable\nstate", ha="right", va="center", transform=chart.transAxes)
 plots.guide(chart, x=(drive - 1) / gamma)
 for each in loop.oscillations:
-    chart.plot([(drive - 1) / gamma] * 2, np.array(each[:2]) / I0, **style.circles())
+    chart.plot(
+        [(drive - 1) / gamma] * 2,
+        np.array([each.start, min(each.end, *loop.turning_points.input)]) / I0,
+        **style.circles(),
+    )
 chart.set(xlabel=r"$(\omega-\omega_\mathrm{q})/\gamma$", ylabel="input / $I_0$", ylim=(0, 5))
 curve.set(xlim=(0, 3.2), ylim=(0, 2.2), xlabel="input / $I_0$", ylabel="output / $I_0$")
 ours = cmtlib.hysteresis(model, drive, 2.5 * I0)
@@ -263,7 +304,7 @@ section.figure(
     "doublet",
     f"Two coupled cavities of {periods} periods; $\\gamma$ and $I_0$ are those of one alone. (a) "
     "The states that the poles allow. Where it pulses, no steady state is stable. The circles "
-    "are Maxwell's exact edges, on the grey line. (b) The curve on that line, dotted where it "
+    "are Maxwell's exact edges of that region, on the grey line. (b) The curve on that line, dotted where it "
     "oscillates.",
 )
 edges = [each[:2] for each in loop.oscillations]

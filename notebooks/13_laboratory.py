@@ -33,10 +33,10 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # <a id="eq-s13"></a>
 #
 # $$
-# \Delta\tilde n = n_2I + \frac{dn}{dN_\mathrm{c}}N_\mathrm{c} + \frac{dn}{d\Theta}\,\Theta + \frac{i\lambda_0}{4\pi}\left(\beta I+\Sigma N_\mathrm{c}\right). \tag{S13}
+# \Delta\tilde n = n_2I + \frac{dn}{dN_\mathrm{c}}N_\mathrm{c} + \frac{dn}{d\Theta}\,\Theta + \frac{i\lambda_0}{4\pi}\left(\beta_2 I+\Sigma N_\mathrm{c}\right). \tag{S13}
 # $$
 #
-# Here $\beta$ is the coefficient of two-photon absorption. Carriers lower the index and absorb
+# Here $\beta_2$ is the coefficient of two-photon absorption. Carriers lower the index and absorb
 # ([Soref and Bennett 1987](80_references.ipynb#ref-soref1987)). They diffuse across a thin film
 # long before they die, so each layer has one density $N_\mathrm{c}$, and the stack has one
 # temperature rise $\Theta$:
@@ -44,10 +44,10 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # <a id="eq-s14"></a>
 #
 # $$
-# \frac{dN_\mathrm{c}}{dt} = \frac{\langle\alpha I+\beta I^2/2\rangle}{\hbar\omega}-\frac{N_\mathrm{c}}{\tau_\mathrm{c}}, \qquad \tau_\Theta\frac{d\Theta}{dt} = R_\Theta I_\mathrm{abs}-\Theta. \tag{S14}
+# \frac{dN_\mathrm{c}}{dt} = \frac{\langle\alpha_0 I+\beta_2 I^2/2\rangle}{\hbar\omega}-\frac{N_\mathrm{c}}{\tau_\mathrm{c}}, \qquad \tau_\Theta\frac{d\Theta}{dt} = R_\Theta I_\mathrm{abs}-\Theta. \tag{S14}
 # $$
 #
-# The brackets average over the layer, and $\alpha$ is its linear absorption. The second equation
+# The brackets average over the layer, and $\alpha_0$ is its linear absorption. The second equation
 # holds on the axis of a Gaussian beam of radius $r_0$, if all the absorbed intensity
 # $I_\mathrm{abs}$ turns to heat. Over a bare substrate of conductivity $\kappa_\Theta$, the thermal
 # resistance is $R_\Theta=\sqrt{\pi/8}\,r_0/\kappa_\Theta$. Half of the true rise then comes within
@@ -82,7 +82,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # ## One silicon cavity
 #
 # Our example is the file `silicon_1550_films.csv`. Its index and thermo-optic coefficient are from
-# [Li](80_references.ipynb#ref-li), its $n_2$ is from
+# [Li 1980](80_references.ipynb#ref-li), its $n_2$ is from
 # [Bristow et al. 2007](80_references.ipynb#ref-bristow2007), and the other constants are typical
 # ones. The beam is wide enough for this cavity, as [Section B7](15_beam.ipynb) will explain.
 # We switch the effects on in turn ([Fig. S17](#fig-s17)). The same file format describes
@@ -93,6 +93,8 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 from dataclasses import replace
 
 import numpy as np
+from scipy.constants import c, h
+from scipy.integrate import quad
 from scipy.signal import find_peaks
 
 import cmtlib
@@ -190,10 +192,66 @@ section.close(
 slab = cmtlib.Stack([cmtlib.Layer(1e4, 3.5, beta_cm_per_GW=1.0)], 3.5, 3.5)
 light = cmtlib.Maxwell(slab).input_intensity(wavelength_nm=1550, output=1000.0)
 section.close(
-    "In a matched slab, the solver gives the law $T=1/(1+\\beta I\\ell)$",
+    "In a matched slab, the solver gives the law $T=1/(1+\\beta_2 I\\ell)$",
     1000 / light,
     1 / (1 + 1e-3 * light * 1e-3),
     1e-6,
+)
+
+
+# %% [markdown]
+# Both solvers take Eqs. [(S13)](#eq-s13) and [(S14)](#eq-s14) from the same code, so we test that code
+# apart. We cut the silicon into thin slices, and work out the carriers and the heat of a bright state by
+# hand, in SI units. Those give each slice a new index. A plain linear stack of such slices must then
+# transmit what the nonlinear one did.
+
+
+# %%
+def by_hand(result: cmttools.Analysis) -> float:
+    """Return the transmission of the frozen stack over that of the steady state."""
+    stack, omega, wavelength = result.stack, result.omega, 1e-9 * result.drive_nm
+    maxwell, slices = cmtlib.Maxwell(stack), (np.arange(64) + 0.5) / 64
+    output = max(result.forward.loop.turning_points.output, default=0.01)
+    incident, reflected, _ = maxwell.solve(omega, output)
+    rise = (
+        kelvin_per_intensity(stack, omega) * (incident - output - reflected) if stack.heating else 0
+    )
+    frozen = []
+    for layer, start in zip(stack.layers, stack.edges_nm, strict=False):
+        E = maxwell.fields(omega, output, start + slices * layer.thickness_nm)[0]
+        intensity, beta = 1e10 * layer.index * abs(E) ** 2, 1e-11 * layer.beta_cm_per_GW
+        density = 1e-9 * layer.lifetime_ns * beta * np.mean(intensity**2) * wavelength / (2 * h * c)
+        change = 1e-10 * layer.n2_cm2_per_MW * intensity + 1e-6 * layer.dn_dN_cm3 * density
+        loss = (beta * intensity + 1e-4 * layer.sigma_cm2 * density) * wavelength / (4 * np.pi)
+        indices = layer.index + change + layer.dn_dT_per_K * rise + 1j * loss
+        frozen += [cmtlib.Layer(layer.thickness_nm / slices.size, each) for each in indices]
+    linear = cmtlib.spectrum(cmtlib.Stack(frozen, stack.left, stack.right), omega)
+    return linear.T * incident / output
+
+
+section.close(
+    "With every set of effects, the frozen stack transmits as the nonlinear one does",
+    list(map(by_hand, results.values())),
+    1,
+    0.005,
+)
+
+
+def half_space(seconds: float) -> float:
+    """Return the rise on the axis for 1 MW/cm², as the sum of a source's past instants."""
+    waist, diffusivity = 1e-6 * waist_um, 1e-6 * heating.diffusivity_mm2_per_s
+    instants = quad(lambda root: 1 / (1 + 8 * diffusivity * root**2 / waist**2), 0, seconds**0.5)[0]
+    return 2e10 * np.sqrt(diffusivity / np.pi) / conductivity * instants
+
+
+heating = cmtlib.Heating(waist_um, conductivity)
+bare = replace(without("conductivity_W_per_mK"), heating=heating)
+lifetime = cmtlib.open_cavity(bare, line).slow[-1].lifetime * 1e-12 * bare.time_unit_ps
+section.close(
+    "On a bare substrate, the heat equation gives $R_\\Theta$, and half of it at $\\tau_\\Theta\\ln2$",
+    [half_space(np.inf), 2 * half_space(lifetime * np.log(2))],
+    heating.kelvin_per_intensity,
+    1e-4,
 )
 
 first, last = (results[name].forward.maxwell[:1] for name in ("Kerr alone", "+ heat"))

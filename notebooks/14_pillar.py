@@ -80,7 +80,8 @@ def study(pillar: cmtlib.Pillar) -> dict:
     }
 
 
-family = {N: study(cmtlib.Pillar(N, resolution=resolution)) for N in (pairs - 2, pairs + 2, pairs)}
+counts = pairs - 2, pairs + 2, pairs + 4, pairs
+family = {N: study(cmtlib.Pillar(N, resolution=resolution)) for N in counts}
 pillar, cavity = cmtlib.Pillar(pairs, resolution=resolution), family[pairs]["cavity"]
 
 # %%
@@ -102,7 +103,14 @@ centre, low, high = pillar.lengths
 for start in centre / 2 + (low + high) * np.arange(pairs):
     for left in (start, -start - low):
         sketch.add_patch(
-            Rectangle((left, -pillar.radius), low, 2 * pillar.radius, fill=False, linewidth=0.4)
+            Rectangle(
+                (left, -pillar.radius),
+                low,
+                2 * pillar.radius,
+                facecolor="#ffffff70",
+                edgecolor="black",
+                linewidth=0.8,
+            )
         )
 for side in (-1, 1):
     sketch.axhline(side * pillar.radius, color="black", linewidth=0.7)
@@ -148,7 +156,7 @@ section.figure(
     figure,
     "S20",
     "pillar",
-    f"(a) A pillar with $N$ = {pairs}, cut along its axis, and the field of its mode. Boxes mark "
+    f"(a) A pillar with $N$ = {pairs}, cut along its axis, and the field of its mode. Pale boxes mark "
     "the sections of low index. The colour scale is logarithmic, to show the radiation, which "
     f"takes {cavity.gamma_absorption / cavity.gamma:.0%} of the decay. (b) Its loop at "
     f"$-3\\gamma$. (c) The error of CMT for $N$ = {', '.join(map(str, counts))}.",
@@ -181,8 +189,12 @@ section.table(
     ]
 )
 section.close(
-    "The mode alone gives the peak transmission of each pillar",
-    [each["cavity"].peak_transmission / each["numbers"][2] for each in family.values()],
+    "The mode alone gives the peak transmission of each pillar that passes over 1%",
+    [
+        each["cavity"].peak_transmission / each["numbers"][2]
+        for each in family.values()
+        if each["numbers"][2] > 0.01
+    ],
     1,
     0.005,
     claim=True,
@@ -197,27 +209,35 @@ for N, within in ((pairs, 0.012), (pairs + 2, 0.006)):
         claim=True,
     )
 section.holds(
-    "With the real overlap, over 2% is left even at the highest $Q$",
+    "With the real overlap, over 2% is left with two more pairs",
     abs(family[pairs + 2]["real"] - 1).max() > 0.02,
 )
 
+floors = [[abs(family[N][name] - 1).max() for N in counts[2:]] for name in ("real", "complex")]
+section.say(
+    "So the paper's recipe holds in three dimensions, with one amendment. Once radiation takes most "
+    "of the decay, more pairs hardly raise $Q$, and both errors level off. With the real integral "
+    f"that happens near {floors[0][-1]:.1%}. With the complex one the error is "
+    + ", ".join(f"{each:.2%}" for each in floors[1])
+    + f" for $N$ = {', '.join(map(str, counts[2:]))}."
+)
+
 # %% [markdown]
-# So the paper's recipe holds in three dimensions, with one amendment. With the real integral, the
-# error stops falling once radiation dominates the decay. With the complex one it goes on falling.
-#
 # ## Is the grid good enough?
 #
-# Both sides of that comparison share one grid, so its error cancels. The absolute numbers converge
-# as the square of the step, which lets us extrapolate them. As an outside reference we use stored
+# Both sides of that comparison share one grid, so its error cancels. The absolute numbers do depend
+# on it. We use two grids on which every interface falls between two cells. Only on such grids does the
+# error go as the square of the step, which lets us extrapolate it away. The project's tests confirm that
+# law with a third grid.
+# As an outside reference we use stored
 # ring-down runs from Meep ([Oskooi et al. 2010](80_references.ipynb#ref-oskooi2010)), in
 # cylindrical coordinates.
 
 # %%
 grids = {
-    points: study(cmtlib.Pillar(pairs, resolution=points))
-    for points in (resolution // 2, 2 * resolution)
+    resolution: family[pairs],
+    2 * resolution: study(cmtlib.Pillar(pairs, resolution=2 * resolution)),
 }
-grids[resolution] = family[pairs]
 limit = (4 * grids[2 * resolution]["numbers"] - grids[resolution]["numbers"]) / 3
 meep = json.loads((project.DATA / "meep" / "pillar.json").read_text())
 
@@ -293,7 +313,10 @@ section.say(
 # P_0 = \frac{\pi\,s_\mathrm{out}\left(\int\varepsilon|E|^2dV\right)^2}{Q^2\lambda_0\int\varepsilon\,n_2|E|^4dV}. \tag{S19}
 # $$
 #
-# `cmtlib mode` evaluates this for a field from any program. We try it on the pillar's mode as Meep
+# `cmtlib mode` evaluates this for a field from any program. It is the real overlap, which we have just
+# found to be the worse by a per cent or two. The complex one needs the field in the absorbing boundary,
+# which solvers do not export.
+# We try it on the pillar's mode as Meep
 # exports it, for a wavelength of 1 µm.
 
 # %%

@@ -96,7 +96,7 @@ section.record({"beam.diffraction_length_um": length}, digits=5)
 # <a id="eq-s22"></a>
 #
 # $$
-# \frac{\lambda}{\gamma} = -1+\sqrt{w^2-\left(\delta+2w-\ell_\mathrm{d}^2k_\perp^2\right)^2}. \tag{S22}
+# \frac{\nu}{\gamma} = -1+\sqrt{w^2-\left(\delta+2w-\ell_\mathrm{d}^2k_\perp^2\right)^2}. \tag{S22}
 # $$
 #
 # A plane wave's bright state is stable only because the bracket is large. But for $n_2>0$ the

@@ -36,9 +36,11 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # | $I_0$, $P_0$ | Characteristic intensity and power | [Eq. (66)](04_kerr.ipynb#eq-66), [Eq. (71)](04_kerr.ipynb#eq-71) |
 # | $\mathcal{S}$, $\mathcal{K}$, $\mathbf{M}$ | Scattering, transfer and layer matrix | [Eq. (29)](03_envelopes.ipynb#eq-29), [Eq. (72)](04_kerr.ipynb#eq-72), [Eq. (81)](08_appendix.ipynb#eq-81) |
 # | $p$ | Periods in each mirror | [Section 3](03_envelopes.ipynb) |
-# | $\delta$, $w$, $\lambda$ | Detuning over $\gamma$, output over $I_0$, exponent | [Eq. (S1)](04_kerr.ipynb#eq-s1) |
+# | $\delta$, $w$, $\nu$ | Detuning over $\gamma$, output over $I_0$, exponent | [Eq. (S1)](04_kerr.ipynb#eq-s1) |
 # | $\lambda_0$, $\lambda_\mathrm{q}$ | Resonant and quarter-wave wavelength | [Eq. (74)](05_bragg_defect.ipynb#eq-74) |
-# | $W$, $s$ | Stored energy, and the line's shift per unit of it | [Eq. (S5)](10_your_cavity.ipynb#eq-s5), [Eq. (S7)](10_your_cavity.ipynb#eq-s7) |
+# | $W$, $\zeta$ | Stored energy, and the line's shift per unit of it | [Eq. (S5)](10_your_cavity.ipynb#eq-s5), [Eq. (S7)](10_your_cavity.ipynb#eq-s7) |
+# | $\tilde\omega_m$, $\tilde E_m$, $b_m$ | A pole, its leaky mode, and that mode's amplitude | [Eq. (S10)](12_poles.ipynb#eq-s10) |
+# | $\alpha_0$, $\beta_2$ | Linear and two-photon absorption; plain α and β are halves of a stack | [Eq. (S14)](13_laboratory.ipynb#eq-s14) |
 # | $N$ | Rods or pairs in a barrier | [Section B3](11_crystal.ipynb) |
 # | $N_\mathrm{c}$, $\Sigma$, $\Theta$ | Carrier density and cross-section, temperature rise | [Eq. (S13)](13_laboratory.ipynb#eq-s13) |
 # | $r_0$, $k_\perp$, $\ell_\mathrm{d}$ | Waist, wavenumber along the films, diffraction length | [Eq. (S14)](13_laboratory.ipynb#eq-s14), [Eq. (S20)](15_beam.ipynb#eq-s20) |
@@ -66,7 +68,8 @@ works = json.loads((project.DATA / "references.json").read_text(encoding="utf-8"
 for key, work in works.items():
     if not work.get("as_cited"):
         doi = work.get("doi") and f"doi:{work['doi']}"
-        fields = work["authors"], f"*{work['title']}*", work.get("where"), doi
+        note = work.get("note") and f"({work['note']})"
+        fields = work.get("authors"), f"*{work['title']}*", work.get("where"), doi, note
         section.say(
             f'<a id="ref-{key}"></a>**{work["label"]}.** {", ".join(filter(None, fields))}.'
         )

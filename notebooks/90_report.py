@@ -259,8 +259,10 @@ section.holds(
 #
 # Every numbered equation is either a definition, or has at least one check. A check retypes its
 # equation as code, and does not read the displayed one, so a misprint in the display would pass it.
-# For each checked equation, `make faults` plants a fault in the code behind it, and requires a
-# check of that equation to fail.
+# For each checked equation, `make faults` plants a fault in the code behind it, and requires one
+# check of that equation to fail. It does not show that every check can. Where the library has no code
+# for an equation, the fault is planted in the notebook's own retyping, which tests only that check.
+# Each S equation has a fault too, which some check of its section must catch.
 
 # %%
 homes = project.anchors()

@@ -1,7 +1,8 @@
 """Plant a fault behind each checked equation, and require a check of that equation to catch it.
 
 Run by `make faults`; equation numbers may be given in ARGS. A fault is in the library where the
-library holds the equation, and otherwise in the notebook's own retyping of it.
+library holds the equation, and otherwise in the notebook's own retyping of it. For an S equation,
+any check of its section may catch the fault.
 """
 
 import json
@@ -17,6 +18,9 @@ from cmtlib.article import project
 
 CAVITY, MODE, NETWORK = (f"cmtlib/theory/{name}.py" for name in ("cavity", "mode", "network"))
 FORMS, MARCH = "cmtlib/theory/closed_forms.py", "cmtlib/films/march.py"
+MATTER, STACK = "cmtlib/theory/matter.py", "cmtlib/films/stack.py"
+PROFILES, POLES = "cmtlib/films/profiles.py", "cmtlib/films/poles.py"
+PILLAR = "cmtlib/grids/pillar.py"
 OWN = None  # the notebook that holds the equation
 
 FAULTS = [
@@ -99,13 +103,82 @@ FAULTS = [
     ),
     ([77, 80], MODE, "self.wavenumber * self.norm / 2", "self.wavenumber * self.norm / 2.01"),
     ([78], MARCH, "push = -1j *", "push = -1.01j *"),
-    ([79], "cmtlib/theory/matter.py", "(n**2 * strength)", "(n * strength)"),
+    ([79], MATTER, "(n**2 * strength)", "(n * strength)"),
     ([81, 82], OWN, "-1j * np.sin(xi) / n], [-1j * n", "1j * np.sin(xi) / n], [1j * n"),
     ([83], OWN, "[n_H / n_L, n_L / n_H]", "[n_L / n_H, n_H / n_L]"),
     ([84], OWN, "n_H + n_H**2 / n_L", "n_H + n_H / n_L"),
     ([85], FORMS, "(-2 * k) / n_outer**2", "(-2 * k) / n_outer"),
     ([86], FORMS, "prefactor = n_outer * n_inner if", "prefactor = n_outer**2 if"),
     ([87], FORMS, "if ratio > 1 else 1", "if ratio > 1 else n_outer"),
+    (["S1"], CAVITY, "np.array([1 / self.I0])", "np.array([1.05 / self.I0])"),
+    (["S2"], MODE, "abs(self.g) * self.Q", "self.g**2 * self.Q"),
+    (["S3"], OWN, "I0 = 1 / abs(", "I0 = 1.2 / abs("),
+    (["S4"], OWN, "6 * E_0**2 * E_3**2", "2 * E_0**2 * E_3**2"),
+    (["S5"], PROFILES, "+ absorbed) / (2 * gamma)", "+ absorbed) / (1.9 * gamma)"),
+    (
+        ["S6"],
+        PROFILES,
+        "gamma_left=kept[0],\n        gamma_right=kept[1]",
+        "gamma_left=kept[1],\n        gamma_right=kept[0]",
+    ),
+    (["S7", "S16"], PROFILES, "weight = omega / 2 *", "weight = omega / 2.1 *"),
+    (
+        ["S8"],
+        "cmtlib/theory/open_mode.py",
+        "self.gamma**3 / (2 * self.gamma_left)",
+        "self.gamma**2",
+    ),
+    (["S9"], "cmtlib/grids/fdfd.py", "kerr_coefficient(nonlinearity))", "nonlinearity)"),
+    (
+        ["S10"],
+        PROFILES,
+        "E[edges.size :] / np.sqrt(norm / 2)",
+        "E[edges.size :] / np.sqrt(norm / 2.1)",
+    ),
+    (["S11"], POLES, "omega**2 / (2 * poles)", "omega**2 / (2.1 * poles)"),
+    (
+        ["S12"],
+        POLES,
+        "rest = np.array(driven) - np.einsum(",
+        "rest = np.array(driven) - 0.98 * np.einsum(",
+    ),
+    (["S13"], MATTER, "where * self.dn_dT_per_K", "where * self.dn_dT_per_K / 2"),
+    (["S13"], MATTER, ': self.dn_dN_cm3, "', ': self.dn_dN_cm3 / 2, "'),
+    (["S13"], MATTER, "0.5j * self.sigma_cm2", "1j * self.sigma_cm2"),
+    (["S13"], MATTER, "0.5e-3j * self.beta", "1e-3j * self.beta"),
+    (["S14"], MATTER, "np.where(heat, 1, 0.5)", "1"),
+    (["S14"], MATTER, "reabsorbed=source * heat", "reabsorbed=0 * source"),
+    (["S14"], STACK, "np.sqrt(np.pi / 8) * 1e4", "np.sqrt(np.pi / 2) * 1e4"),
+    (["S14"], STACK, "(8 * self.diffusivity_mm2_per_s", "(4 * self.diffusivity_mm2_per_s"),
+    (
+        ["S14"],
+        "cmtlib/films/medium.py",
+        "thermal_time_ps(stack, omega) / 1e3",
+        "thermal_time_ps(stack, omega) / 5e2",
+    ),
+    (["S14"], "cmtlib/films/medium.py", "elongation * 1e-7", "elongation * 2e-7"),
+    (["S15"], "cmtlib/films/conduction.py", "(own + Y * depth)", "(own + 2 * Y * depth)"),
+    (["S17"], PILLAR, "_laplacian(2 / np.diff(r**2))", "_laplacian(2.1 / np.diff(r**2))"),
+    (["S18"], PILLAR, "pole.real / 2 * overlap", "pole.real / 2.1 * overlap"),
+    (
+        ["S19"],
+        "cmttools/modes/base.py",
+        "volume * light / (2 * energy)",
+        "volume * light / (2.2 * energy)",
+    ),
+    (
+        ["S20"],
+        "cmtlib/films/diffraction.py",
+        "np.sqrt(rise / resonance.gamma)",
+        "np.sqrt(1.1 * rise / resonance.gamma)",
+    ),
+    (
+        ["S21"],
+        "cmtlib/theory/beam.py",
+        "- (beam.diffraction_length_um * rings.q)",
+        "+ (beam.diffraction_length_um * rings.q)",
+    ),
+    (["S22"], "cmtlib/theory/ripples.py", "slow) + curvature *", "slow) - curvature *"),
 ]
 
 # Runs a notebook as a script, with no figures, until a check of the given equation fails.
@@ -113,7 +186,7 @@ DRIVER = """
 import sys
 from cmtlib.article import project, section
 def judge(self, statement, ok, eqs, *_):
-    if not ok and int(sys.argv[2]) in eqs:
+    if not ok and (sys.argv[2].startswith("S") or int(sys.argv[2]) in eqs):
         sys.exit(42)
 section.Section._judge = judge
 section.Section.record = section.Section.figure = section.Section.say = lambda *a, **k: None
@@ -125,13 +198,14 @@ def checked():
     ledgers = [
         json.loads(path.read_text(encoding="utf-8")) for path in (project.DATA / "checks").iterdir()
     ]
-    return {
+    ours = {key[3:].upper() for key in project.anchors() if key.startswith("eq-s")}
+    return ours | {
         number for ledger in ledgers for check in ledger["checks"] for number in check["equations"]
     }
 
 
 def target(number, path):
-    home = project.anchors()[f"eq-{number}"]
+    home = project.anchors()[f"eq-{number}".lower()]
     return home, path or f"notebooks/{home}.py"
 
 

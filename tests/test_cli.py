@@ -129,3 +129,12 @@ def test_make_cavity_keeps_a_dollar_sign(tmp_path):
         ["make", "cavity", *settings], cwd=CASES.parents[1], check=True, capture_output=True
     )
     assert "at 20° in p" in (tmp_path / "$x.html").read_text(encoding="utf-8")
+
+
+def test_the_version_is_the_same_everywhere(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    version = capsys.readouterr().out.removeprefix("cmtlib ").strip()
+    root = CASES.parents[1]
+    assert f'version = "{version}"' in (root / "pyproject.toml").read_text()
+    assert f"version: {version}" in (root / "CITATION.cff").read_text()

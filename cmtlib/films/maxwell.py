@@ -157,7 +157,7 @@ class Maxwell(CompleteModel):
     def dynamics(self, omega: float) -> PoleModel | None:
         """Return the coupled-mode model, which says where a jump lands."""
         poles = poles_for(self.stack, omega) if self.poles is None else self.poles
-        return PoleModel(self.stack, poles) if poles else None
+        return PoleModel(self.stack, poles, rest_is_far=True) if poles else None
 
     def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
         """Return the exponents that grow out of the poles near the drive; see `sidebands`."""

@@ -7,7 +7,7 @@ The field is a sum of the modes at the poles near the drive, over the exact line
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -53,10 +53,13 @@ class PoleModel(CompleteModel):
     Args:
         stack: The stack, with its angle and its heating.
         poles: The complex frequencies of the modes to keep.
+        rest_is_far: Whether all other poles are far from the drive. What they radiate is then
+            small, and is added to the outputs.
     """
 
     stack: Stack
     poles: tuple[complex, ...]
+    rest_is_far: bool = False
     moves = True
 
     def __post_init__(self) -> None:
@@ -78,7 +81,7 @@ class PoleModel(CompleteModel):
 
     def reversed(self) -> "PoleModel":
         """Return the model as seen from the other side."""
-        return PoleModel(self.stack.reversed(), self.poles)
+        return replace(self, stack=self.stack.reversed())
 
     def equations(self, omega: float, two_mode: bool = False) -> Equations:
         """Return the equations of motion under a drive at `omega`."""
@@ -108,7 +111,8 @@ class PoleModel(CompleteModel):
         waves = np.empty((*shape, 3))
         for drive in np.unique(omega).tolist():
             y = self.state(drive, level[omega == drive])
-            reflected, output = self.equations(drive).emission @ y.T
+            with np.errstate(invalid="ignore"):
+                reflected, output = self.equations(drive).outgoing(y).T
             waves[omega == drive] = abs(np.c_[y[:, -2], output, reflected]) ** 2
         return within_range(*np.moveaxis(waves, -1, 0))
 
@@ -153,7 +157,7 @@ def pole_model(
         raise NoResonanceError(f"no resonance near {stack.reference_nm / omega:g} nm")
     for other in stack.omega(keep_nm).ravel().tolist():
         poles += tuple(pole for pole in poles_for(stack, other)[:1] if _is_new(pole, poles))
-    return PoleModel(stack, poles)
+    return PoleModel(stack, poles, rest_is_far=True)
 
 
 def _is_new(pole: complex, known: tuple[complex, ...]) -> bool:
@@ -192,11 +196,11 @@ def choose_poles(poles: Complex, omega: float, line: complex | None = None) -> t
 
 
 @lru_cache(16)
-def _probe(model: PoleModel, omega: float) -> Complex:
-    """Return the row that turns (amplitudes, u₊, v₊) into the root of the level."""
+def _probe(model: PoleModel, omega: float) -> Complex | None:
+    """Return the row that turns (amplitudes, u₊, v₊) into the level's root; None for the output."""
     equations = model.equations(omega)
     of_output, of_level = exit_scales(model.stack, np.array(omega))
-    return equations.emission[1] if of_output == of_level else _deep_inside(equations)[0]
+    return None if of_output == of_level else _deep_inside(equations)[0]
 
 
 def _deep_inside(equations: Equations) -> tuple[Complex, Complex]:
@@ -248,16 +252,24 @@ def _lower(model: PoleModel, omega: float) -> Equations:
     profile = np.concatenate([modes / unit[:, None, None], rest])
     weight = (unit * omega**2 / (2 * poles))[:, None, None] * stack.wavenumber(grid.width_nm)
     at_ports = profile[:, 0, :2].T - np.eye(2, poles.size + 2, poles.size) * incoming[:, None]
+    # The poles that are left out radiate too. By reciprocity, what Δε E sends to a port is its
+    # overlap with the exact field that is lit from there. The kept poles carry a part of that.
+    emission, project = flux[:, None] * at_ports, weight * modes[..., 2:]
+    ports = 0.5j * omega * flux**2 / outer.admittance
+    radiate = ports[:, None, None] * np.array(driven)[..., 2:] * stack.wavenumber(grid.width_nm)
+    radiate -= np.tensordot(emission[:, :-2] / (poles - omega), project, 1)
     equations = Equations(
         gamma,
         linear=1j * np.hstack([np.diag(omega - poles), unit[:, None] * feed]),
         profile=np.ascontiguousarray(profile[..., 2:]),
-        project=weight * modes[..., 2:],
-        emission=flux[:, None] * at_ports,
+        project=project,
+        emission=emission,
+        radiate=radiate if model.rest_is_far else None,
         response=response(grid, omega),
     )
     if across(stack, omega).imag.sum() > METAL:
         # A metal passes light at the frequency of the drive, and not at those of the poles.
         watch, weak = _deep_inside(equations)
         equations.emission[1, :-1] = (equations.emission[1] @ weak) * watch[:-1]
+        radiate[1] = 0
     return equations

@@ -103,6 +103,10 @@ class GridModel(CompleteModel):
         """Return the structure as seen from the other side, which is the same."""
         return self
 
+    def levels_at_output(self, omega: float, output: float) -> Real:
+        """Return the output itself, which spares a costly solution."""
+        return np.array([output])
+
     def states(self, omega: ArrayLike, level: ArrayLike) -> States:
         """Return the steady states of the full Kerr problem; infinite where it is not solved."""
         omega, level = positive("omega", omega), nonnegative("level", level)

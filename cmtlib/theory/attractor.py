@@ -112,6 +112,6 @@ def _cycle(equations: Equations, time: Real, states: Real, inputs: Real) -> tupl
     has_settled = (drift <= TAKES_PART * lifetimes)[idle].all()
     regular = bool(has_settled and abs(swings[1] - swings[0]) < REPEATS * swings[0])
     shown = slice(rises[-2] if regular else rises[earlier], None)
-    waves = abs(z[shown] @ equations.emission[:, :-2].T + equations.emission[:, -2:] @ inputs) ** 2
+    waves = equations.powers(np.c_[z[shown], np.tile(inputs, (len(z[shown]), 1))], slow[shown])
     period = float(np.diff(ticks)[-1 if regular else earlier :].mean())
     return Attractor(states[-1], False, regular, period, waves), idle

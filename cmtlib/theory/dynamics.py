@@ -137,7 +137,7 @@ def simulate(
         rows.append(integrate(equations, drive, part, rows[-1][-1], scale, rtol, step).y.T[1:])
     z, slow = equations.unpack(np.vstack(rows))
     y = np.hstack([z, inputs])
-    u_minus, v_minus = equations.emission @ y.T
+    u_minus, v_minus = equations.outgoing(y, slow).T
     time_ps = time * time_unit_ps(model) if model.reference_nm else None
     u_plus, v_plus = inputs.T
     return Trace(time, z, u_plus, v_plus, u_minus, v_minus, slow, time_ps, equations.strayed(y))

@@ -10,6 +10,7 @@ from ..validate import Complex, Indices, Real
 from .fixed_point import fixed_point
 from .response import Response
 
+BATCH = 1_000_000  # values of the field that are held at once
 DIVERGED = 1e12  # half-widths: a shift that only a failed iteration reaches
 
 
@@ -21,7 +22,7 @@ class Equations:
 
         E        = y @ profile          the field, with C components at the medium's P points
         dz/dt    = linear @ y + i project @ (Δε E)
-        (u₋, v₋) = emission @ y
+        (u₋, v₋) = emission @ y + radiate @ (Δε E)
 
     `response` gives Δε, and moves the slow variables. A *state* is one real vector: the real and
     imaginary part of each amplitude in turn, and then the slow variables.
@@ -33,6 +34,7 @@ class Equations:
     project: Complex  #: (M, C, P)
     emission: Complex  #: (2, M + 2), direct scattering included
     response: Response
+    radiate: Complex | None = None  #: (2, C, P): what Δε E sends out other than through the modes
     stray: Complex | None = None  #: (2, K, M + 2): waves that leave in other shapes than they came
 
     @property
@@ -67,9 +69,19 @@ class Equations:
         """Return how far Δε lowers each mode's line, plus i times the decay rate that it adds."""
         return change @ (self.project * self.profile[:-2]).sum(axis=1).T
 
-    def powers(self, y: Complex) -> Real:
-        """Return all that leaves on the left and on the right, along the last axis."""
-        return abs(y @ self.emission.T) ** 2 + self.strayed(y)
+    def outgoing(self, y: Complex, slow: Real | None = None) -> Complex:
+        """Return (u₋, v₋) for each row. Without `slow`, those variables have come to rest."""
+        waves = y @ self.emission.T
+        if self.radiate is not None:
+            for rows in np.array_split(np.arange(len(y)), 1 + len(y) * self.radiate.size // BATCH):
+                E = self.field(y[rows])
+                change = self.response.change(intensity(E), None if slow is None else slow[rows])
+                waves[rows] += np.tensordot(change[:, None] * E, self.radiate, ((1, 2), (1, 2)))
+        return waves
+
+    def powers(self, y: Complex, slow: Real | None = None) -> Real:
+        """Return all that leaves on the left and on the right, in two columns."""
+        return abs(self.outgoing(y, slow)) ** 2 + self.strayed(y)
 
     def strayed(self, y: Complex) -> Real:
         """Return the part of that which is not in u₋ and v₋."""
@@ -136,15 +148,22 @@ class Equations:
         """(P, M, M + 2): how Δε at each point couples the amplitudes."""
         return np.einsum("mcp,kcp->pmk", self.project, self.profile)
 
-    def steady(self, probe: Complex, level: Real) -> Complex:
+    def steady(self, probe: Complex | None, level: Real) -> Complex:
         """Return y of the steady states lit from the left with ∣probe @ y∣² = `level`.
 
-        With Δε frozen the problem is linear. If the probe lies downstream, the resonance cannot
-        amplify an error in Δε, so iteration converges. Where it does not, the result is NaN.
+        With no probe, the level is the output. With Δε frozen the problem is linear. If the probe
+        lies downstream, the resonance cannot amplify an error in Δε, so iteration converges. Where
+        it does not, the result is NaN.
         """
+        radiated = np.zeros(self.profile.shape[::-2], complex)
+        if probe is None:
+            probe = self.emission[1]
+            if self.radiate is not None:
+                radiated = (self.radiate[1] * self.profile).sum(axis=1).T
         M, size = self.modes, abs(probe).max()
         matrix = np.vstack([self.linear / self.gamma[:, None], probe / size])[:, :-1]
-        overlap = (1j * self.overlap[..., :-1] / self.gamma[:, None]).reshape(-1, M * (M + 1))
+        overlap = np.hstack([1j * self.overlap / self.gamma[:, None], radiated[:, None] / size])
+        overlap = overlap[..., :-1].reshape(-1, (M + 1) ** 2)
         wanted = np.zeros((level.size, M + 1, 1))
         wanted[:, -1, 0] = np.sqrt(level) / size
 
@@ -152,7 +171,7 @@ class Equations:
             y = np.pad(np.ascontiguousarray(guess).view(complex), [(0, 0), (0, 1)])
             full = np.tile(matrix, (rows.size, 1, 1))
             change = self.response.change(intensity(self.field(y)))
-            full[:, :M] += (change @ overlap).reshape(-1, M, M + 1)
+            full += (change @ overlap).reshape(-1, M + 1, M + 1)
             full[~(abs(full).max(axis=(1, 2)) < DIVERGED)] = np.nan
             return np.linalg.solve(full, wanted[rows])[..., 0].view(float)
 

@@ -184,7 +184,8 @@ def level_past(model: CompleteModel, omega: float, incident: float) -> float:
 
 def _tops(model: CompleteModel, omegas: Real, incident: float) -> Real:
     tops = np.full(omegas.size, incident * (1 + 1e-6))  # a passive model puts out at most its input
-    if model.states(omegas, tops).have_output(tops):
+    found = model.states(omegas, tops)
+    if found.have_output(tops) and (found.input >= incident).all():  # a rough one may overshoot
         return tops
     return far_past(model.inputs, omegas, incident)
 

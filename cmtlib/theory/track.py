@@ -179,9 +179,8 @@ class Track:
         if distance.min() < NEAR:
             return options[distance.argmin()]
         # On a steep branch, the motion may have another state than the model at the same level.
-        output = (
-            abs(moving.equations(omega).emission[1] @ [*z, self.drive(value)[1] ** 0.5, 0]) ** 2
-        )
+        y = np.array([[*z, self.drive(value)[1] ** 0.5, 0]])
+        output = moving.equations(omega).powers(y)[0, 1]
         gaps = np.array(
             [abs(np.interp(value, each.knob, each.output) - output) for each in options]
         )

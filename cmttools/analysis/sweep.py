@@ -100,7 +100,7 @@ class _Swept(CompleteModel):
         return self.maxwell.states(omega, level)
 
     def dynamics(self, omega: float) -> PoleModel:
-        return PoleModel(self.maxwell.stack, self.maxwell.poles or ())
+        return PoleModel(self.maxwell.stack, self.maxwell.poles or (), rest_is_far=True)
 
     def exponents(self, omega: float, level: Real, quick: bool = False) -> Complex:
         grid = mesh(self.maxwell.stack, omega).steps.tobytes()

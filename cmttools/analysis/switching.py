@@ -49,7 +49,9 @@ def with_switching(result: Analysis, remarks: Remarks) -> Analysis:
     if np.isinf(cavity.energy_past(omega)):
         remarks.note("There is no bistability: n2 is zero wherever the mode is.")
         return replace(
-            result, line=result.nearest, model=PoleModel(stack, choose_poles(poles, omega, pole))
+            result,
+            line=result.nearest,
+            model=PoleModel(stack, choose_poles(poles, omega, pole), rest_is_far=True),
         )
 
     found = _both_ways(result, cavity, pole, poles)
@@ -152,7 +154,7 @@ def overlapping(pole: complex, poles: Complex) -> Complex:
 
 def _both_ways(result: Analysis, cavity: OpenCavity, pole: complex, poles: Complex) -> Analysis:
     stack, omega = result.stack, result.omega
-    model = PoleModel(stack, choose_poles(poles, omega, pole))
+    model = PoleModel(stack, choose_poles(poles, omega, pole), rest_is_far=True)
     overlap = bool(overlapping(pole, poles).size)
     ramp = result.inputs.get("ramp_to"), result.in_reflection
     forward = backward = Switching(blocked="an opaque mirror stands before the cavity")

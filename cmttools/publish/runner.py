@@ -25,7 +25,7 @@ from cmtlib.validate import whole
 
 from ..report.summary import aligned
 from . import experiments
-from .stored import digests, stable
+from .stored import digests, keep_unchanged_pictures, looks_the_same, stable
 
 # With no debugger and rarer garbage collections, a kernel starts and runs sooner.
 KERNEL = (
@@ -121,6 +121,7 @@ def reproduce(outdir: Path, *, jobs: int | None = None) -> None:
         with closing(_finished(names, products, jobs)) as runs:
             for done, run in enumerate(runs, start=1):
                 notebook = stable(run.notebook())
+                keep_unchanged_pictures(notebook, outdir / "notebooks" / f"{run.name}.ipynb")
                 project.write(
                     products / "notebooks" / f"{run.name}.ipynb", nbformat.writes(notebook) + "\n"
                 )
@@ -130,6 +131,12 @@ def reproduce(outdir: Path, *, jobs: int | None = None) -> None:
         project.write(
             products / "data" / "digests.json", json.dumps(made, indent=1, sort_keys=True) + "\n"
         )
+        for png in list((products / "figures").glob("*.png")):
+            old = outdir / "figures" / png.name
+            is_whole = old.exists() and old.with_suffix(".pdf").exists()
+            if is_whole and looks_the_same(png.read_bytes(), old.read_bytes()):
+                png.unlink()
+                png.with_suffix(".pdf").unlink()
         experiments.refuse(in_place)  # saved meanwhile
         with _uninterrupted():
             for path in [path for path in products.rglob("*") if path.is_file()]:

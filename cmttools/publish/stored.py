@@ -1,11 +1,17 @@
 """The form in which executed notebooks are stored, so that equal runs give equal bytes."""
 
 import hashlib
+import io
 import json
+from base64 import b64decode
+from pathlib import Path
 from typing import Any
 
 import nbformat
+import numpy as np
+from PIL import Image
 
+FAINT, STRAY = 24, 3e-6  # of 255 levels; and the share of the pixels that may differ by more
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 METADATA = {
     "jupytext": {"formats": "ipynb,py:percent"},
@@ -48,3 +54,32 @@ def digests(notebook: Any) -> dict[str, str]:
         name: hashlib.sha256(json.dumps(part).encode()).hexdigest()[:16]
         for name, part in parts.items()
     }
+
+
+def looks_the_same(first: bytes, second: bytes) -> bool:
+    """Say whether two PNG files differ by no more than another processor's rounding does."""
+    try:
+        a, b = (
+            np.asarray(Image.open(io.BytesIO(each)).convert("RGB"), int) for each in (first, second)
+        )
+    except OSError:  # a damaged file
+        return False
+    return a.shape == b.shape and bool((abs(a - b) > FAINT).mean() < STRAY)
+
+
+def keep_unchanged_pictures(notebook: nbformat.NotebookNode, stored: Path) -> None:
+    """Give a notebook the stored one's pictures, wherever they look the same."""
+    try:
+        old = _pictures(nbformat.read(stored, 4))
+    except (OSError, ValueError):  # there is none, or it is damaged
+        return
+    for ours, theirs in zip(_pictures(notebook), old, strict=False):
+        if looks_the_same(b64decode(ours["image/png"]), b64decode(theirs["image/png"])):
+            ours["image/png"] = theirs["image/png"]
+
+
+def _pictures(notebook: Any) -> list[Any]:
+    outputs = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
+    return [data for data in outputs if "image/png" in data]

@@ -250,7 +250,7 @@ def _spread(result: Analysis, error_nm: float, seed: int) -> Spread:
         (lambda ax: panels.draw_shifts(ax, result, copies), "How far the line moves."),
         (
             lambda ax: panels.draw_scatter(ax, result, copies, detuning),
-            "Both thresholds of each copy.",
+            "Each copy's thresholds: filled for up, and open for down.",
         ),
     ]
     return Spread(title, words, table, list(map(_picture, drawings)))

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cmtlib.article import plots
-from cmtlib.article.style import BLUE, GREEN, GREY, INK, RED, UNIT
+from cmtlib.article.style import BLUE, GREEN, GREY, INK, RED, UNIT, circles
 from cmtlib.films.resonance import core
 from cmtlib.theory.open_mode import OpenCavity
 from cmtlib.theory.ramp import ramp_along
@@ -244,11 +244,14 @@ def draw_shifts(ax: Axes, result: Analysis, copies: list[OpenCavity]) -> None:
 
 def draw_scatter(ax: Axes, result: Analysis, copies: list[OpenCavity], detuning: float) -> None:
     """Plot the copies' thresholds, with the laser fixed or retuned."""
-    shifts = _shifts_nm(result, copies).repeat(2)
+    shifts = _shifts_nm(result, copies)
     for name, color, omega in (("fixed", RED, result.omega), ("retuned", BLUE, None)):
-        values = thresholds(copies, omega=omega, detuning=detuning).ravel()
-        kept = ~np.isnan(values)
-        ax.plot(shifts[kept], values[kept], ".", color=color, label=f"laser {name}")
+        up, down = thresholds(copies, omega=omega, detuning=detuning).T
+        kept = ~np.isnan(up)
+        ax.plot(shifts[kept], up[kept], "^", color=color, markersize=2.8, label=f"laser {name}")
+        ax.plot(
+            shifts[kept], down[kept], markersize=2.8, markeredgewidth=0.5, **circles(color, "v")
+        )
     ax.set(xlabel="shift of the line (nm)", ylabel=f"thresholds {UNIT}", xmargin=0.05)
     low, high = ax.dataLim.intervaly
     if high > 30 * low > 0:

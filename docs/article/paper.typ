@@ -17,7 +17,7 @@
   set table.hline(stroke: 0.4pt)
   show table: set text(size: 9pt)
   show table: set par(justify: false)
-  show table: it => block(stroke: (bottom: 0.7pt), breakable: it.children.len() > 45, it)
+  show table: it => block(stroke: (bottom: 0.7pt), breakable: it.children.len() > 90, it)
   show figure.where(kind: table): set block(breakable: true)
 
   align(center)[
@@ -40,7 +40,7 @@
 }
 
 // An equation with the paper's number. One that is too wide is scaled to fit.
-#let numbered(number, body) = block(width: 100%, breakable: false, spacing: 1.15em, grid(
+#let numbered(number, sticky: false, body) = block(width: 100%, sticky: sticky, breakable: false, spacing: 1.15em, grid(
   columns: (1fr, 2.6em),
   align: (center + horizon, right + horizon),
   layout(space => {
@@ -50,10 +50,14 @@
   [(#number)],
 ))
 
-#let check(body) = block(
-  stroke: (left: 1.5pt + rgb("#009e73")), inset: (left: 7pt, y: 1.5pt), above: 0.9em, below: 1em, breakable: false,
-  { set par(justify: false); text(size: 9pt, body) },
-)
+#let check(body) = block(spacing: 0.6em, breakable: false, body)
+
+#let checks(body) = block(stroke: (left: 1.5pt + rgb("#009e73")), inset: (left: 7pt, y: 1.5pt), above: 1.6em, {
+  set par(justify: false, leading: 0.5em)
+  set text(size: 8.5pt)
+  block(sticky: true, strong[What the code checked in this section])
+  body
+})
 
 // A group of sections, which shows only in the contents, and starts a page.
 #let part(title) = {
@@ -70,5 +74,3 @@
 ]
 
 #let plate(path, anchor, body) = place(auto, float: true, [#captioned(image(path, width: 100%), body) #anchor])
-
-#let still(path, body) = captioned(image(path, width: 100%), body)

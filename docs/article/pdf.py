@@ -25,8 +25,7 @@ def build_pdf(target: Path) -> None:
         for section in project.sections():
             if section in openings:
                 parts.append(_raw(f'#part("{openings[section]}")'))
-            text = "\n\n".join(_block(block, folder) for block in blocks.read(section))
-            parts.append(re.sub(r"\A# .*", rf"\g<0> {{#section-{section}}}", text))
+            parts.append(_section(section))
         source = pypandoc.convert_text(
             "\n\n".join(parts),
             "typst",
@@ -37,16 +36,35 @@ def build_pdf(target: Path) -> None:
         project.write(target, typst.compile(str(folder / "article.typ"), ignore_system_fonts=True))
 
 
+def _section(name: str) -> str:
+    """Return a section, with its checks gathered at its end. Paper has no use for an explorer."""
+    prose, checks = [], []
+    for block in blocks.read(name):
+        is_check = isinstance(block, blocks.Text) and blocks.CHECK.match(block.markdown)
+        (checks if is_check else prose).append(_block(block))
+    text = re.sub(r"\A# .*", rf"\g<0> {{#section-{name}}}", "\n\n".join(prose))
+    number, _, part = project.label(name).partition(".")
+    if part:  # one of the paper's two examples
+        text = f"# {number} Examples\n\n" * (part == "1") + re.sub(r"(?m)^#+ ", r"#\g<0>", text)
+    return text + "\n\n" + _wrap("checks", "\n\n".join(checks)) * bool(checks)
+
+
 def _tidy(source: str) -> str:
     """Drop the spaces that pandoc puts around bars, and keep an equation with its lead-in."""
     source = re.sub(r"(?<!\$) (?=\\\|)|(?<=\\\|) (?!\$)", "", source)
     source = re.sub(r"\\\|\^2 (?!\$)", r"\\|^(2)", source)
     source = source.replace("[+ ", r"[\+ ")  # Typst would number a table's cell as a list
     source = re.sub(r'"(Re|Im)"', r"op(\g<0>)", source)
+    # Equations that follow one another, with a few words between them at most, stay together.
+    source = re.sub(
+        r"(?m)^#numbered\(([^\n]*)\)(?=\[\n+[^\n]*\n+\][^\n]*\n+(?:[^\n]{1,60}\n+)?#numbered)",
+        r"#numbered(\1, sticky: true)",
+        source,
+    )
     return re.sub(r"(?m)^(\w.*)(?=\n\n#numbered)", r"#block(sticky: true, par[\1])", source)
 
 
-def _block(block: blocks.Block, folder: Path) -> str:
+def _block(block: blocks.Block) -> str:
     match block:
         case blocks.Text(markdown):
             return _text(markdown)
@@ -56,10 +74,6 @@ def _block(block: blocks.Block, folder: Path) -> str:
             return _wrap("solution", _text(markdown))
         case blocks.Figure(anchor, stem, caption):
             return _wrap(f'plate("figures/{stem}.pdf", <{anchor}>)', _text(caption))
-        case blocks.Still(title, hint, png):
-            project.write(folder / f"{title}.png", png)
-            words = f"**{title} explorer**, live under `make explore`. {hint}"
-            return _wrap(f'still("{title}.png")', words)
     return ""
 
 

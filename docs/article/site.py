@@ -45,6 +45,10 @@ HEADLINES = "bragg_hl.Q", "bragg_hl.I0", "thue_morse.omega0", "beta.Q"
 WAYS_IN = """\
 - **A student:** start with the [introduction](01_introduction.md). Each step is worked,
   and the main sections end with exercises.
+- **A class of 90 minutes:** the [introduction](01_introduction.md) and the slider above
+  (15 minutes); [envelopes](03_envelopes.md), as far as the scattering matrix (25);
+  [the Kerr cavity](04_kerr.md) and its first exercise (30);
+  [the test against Maxwell](05_bragg_defect.md) (10); and why [a beam](15_beam.md) differs (10).
 - **A referee:** the [report](90_report.md) lists every printed number, equation and claim,
   with its check, and where we differ.
 - **Someone with a cavity:** analyse [a stack of films](your-cavity.md),

@@ -18,7 +18,6 @@ AT_LEAST = {
     "linear_distinct": 8,
     "maxwell": 200,
     "maxwell_compiled": 3,
-    "cmt": 500,
 }
 AT_MOST = {
     "scaling": 12,

@@ -63,7 +63,7 @@ def test_what_a_box_shows_is_what_is_applied(app):
         ("-1.73", -1.73),
     ):
         panel.enter("detuning", typed)
-        expect(panel.error).to_have_count(typed in ("soon", "-99", "1e308"))
+        expect(panel.error).to_have_count(int(typed in ("soon", "-99", "1e308")))
         expect(panel.box("detuning")).to_have_value(f"{applied:.2f}")
         folds = cmtlib.Cavity(1, 1e-3, 1).switching_intensities(1 + 1e-3 * applied)
         expect(panel.value("switching, CMT (I₀)")).to_contain_text(

@@ -42,7 +42,7 @@ def test_a_student_works_in_copies_and_sees_no_solution_unasked(browser, tmp_pat
     copy = Copy(tmp_path / "project")
     before, yours = copy.files(), copy.root / "notebooks" / "yours"
     with lab(browser, copy, "lab", "03_envelopes") as (page, do):
-        page.get_by_role("link", name="Section 2").first.click()
+        page.get_by_role("link", name="Eq. (3)").first.click()
         expect(page.get_by_role("tab", name="02_eigenproblem.ipynb")).to_be_visible()
         page.get_by_role("tab", name="03_envelopes.ipynb").click()
         do("notebook:run-all-cells")

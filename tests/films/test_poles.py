@@ -72,3 +72,26 @@ def test_weak_light_is_exact_and_thresholds_are_close_for_random_cavities(rng):
     )
     assert run.reflected[-1] == pytest.approx(1e-18 * cmtlib.spectrum(stack, result.omega).T, 1e-4)
     assert result.forward.gap < max(0.01, 20 / result.line.Q, result.forward.index_change)
+
+
+def test_on_a_bright_branch_the_output_is_right_and_power_is_conserved():
+    stack = cmtlib.from_formula(cmtlib.thue_morse(7))
+    model = cmtlib.pole_model(stack, 0.7046)
+    for incident in (1.5, 2.7):
+        ours, true = (
+            cmtlib.steady_states(each, 0.7046, incident)[-1]
+            for each in (model, cmtlib.Maxwell(stack))
+        )
+        states = model.states(0.7046, ours)
+        assert ours == pytest.approx(true, 0.003)
+        assert states.output + states.reflected == pytest.approx(incident, 0.005)
+
+
+def test_a_state_that_transmits_fully_is_found_though_the_model_overshoots():
+    half = cmtlib.bragg_defect(8)
+    doublet, omega = cmtlib.from_formula(f"{half}L{half}"), 0.999185
+    model = cmtlib.pole_model(doublet, 1.0)
+    outputs = np.linspace(0.15, 0.17, 400)
+    incident = outputs[(model.input_intensity(omega, outputs) / outputs).argmin()]
+    exact = cmtlib.steady_states(cmtlib.Maxwell(doublet), omega, incident)[-1]
+    assert cmtlib.steady_states(model, omega, incident)[-1] == pytest.approx(exact, 0.01)

@@ -43,3 +43,8 @@ def test_past_its_range_a_grid_is_beyond_like_any_other_model():
     assert np.isinf(crystal.states(0.375, 10)).all()
     with pytest.raises(ValueError, match="cannot judge"):
         cmtlib.classify(crystal.reversed(), 0.375, 1e-5)
+
+
+def test_on_grids_that_fit_the_layers_the_error_goes_as_the_square_of_the_step():
+    Q = [1 / Pillar(4, resolution=points).mode().pole.imag for points in (80, 160, 240)]
+    assert (Q[0] - Q[1]) / (Q[1] - Q[2]) == pytest.approx((1 - 1 / 4) / (1 / 4 - 1 / 9), 0.05)

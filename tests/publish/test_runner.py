@@ -1,3 +1,4 @@
+import io
 import os
 import signal
 import subprocess
@@ -6,8 +7,9 @@ import zipfile
 
 import pytest
 
-from cmtlib.article import project
+from cmtlib.article import project, style
 from cmtlib.article.printed import load_results
+from cmttools.publish.stored import looks_the_same
 
 
 def test_a_failed_run_changes_nothing(copy):
@@ -51,3 +53,15 @@ def test_the_wheel_reproduces_the_stored_results_elsewhere(copy, tmp_path):
         assert fresh[key] == pytest.approx(value, rel=2e-5), key
     names = [sorted(os.listdir(root / "figures")) for root in (tmp_path / "out", project.ROOT)]
     assert names[0] == names[1]
+
+
+def test_a_stored_picture_is_kept_unless_something_visible_has_changed():
+    def drawn(height):
+        figure, ax = style.single()
+        ax.plot([0, 1], [1, height])
+        ax.set_ylim(0, 2)
+        figure.savefig(png := io.BytesIO(), format="png", dpi=200)
+        return png.getvalue()
+
+    assert looks_the_same(drawn(1.5), drawn(1.5 + 1e-5))
+    assert not looks_the_same(drawn(1.5), drawn(1.51)) and not looks_the_same(drawn(1.5), b"junk")
