@@ -44,15 +44,14 @@ article: $(READY) ## build build/site/index.html and build/article.pdf
 
 LAB = PATH="$(PREFIX)/bin:$$PATH" $(PY) -m jupyterlab --ip=127.0.0.1 $(ARGS) \
 	--ContentsManager.pre_save_hook=cmttools.publish.experiments.before_saving \
-	--ServerApp.tornado_settings="{'websocket_max_message_size': 1073741824}" \
-	--LabApp.default_url=/lab/tree/01_introduction.ipynb
+	--ServerApp.tornado_settings="{'websocket_max_message_size': 1073741824}"
 
 lab: $(READY) ## open your own copies of the notebooks in JupyterLab
 	@$(PY) -m cmttools.publish.lab
-	$(LAB) --ServerApp.root_dir=notebooks/yours
+	$(LAB) --ServerApp.root_dir=notebooks/yours --LabApp.default_url=/lab/tree/01_introduction.ipynb
 
 lab-paper: $(READY) ## for authors: open the paper's own notebooks in JupyterLab
-	$(LAB) --ServerApp.root_dir=notebooks
+	$(LAB) --LabApp.default_url=/lab/tree/notebooks/01_introduction.ipynb
 
 explore: $(READY) ## open the explorers in the browser
 	@$(PY) -m cmttools.explorers.server $(ARGS)

@@ -409,7 +409,7 @@ section.figure(
 # **Exercise 2.1.** A uniform slab of index $n$ and thickness $\ell$ is a cavity too. Which
 # frequencies does [Eq. (10)](#eq-10) allow it?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 n, length_nm = 1.5, 700.0
 stack = cmtlib.Stack([cmtlib.Layer(length_nm, n)])
@@ -427,7 +427,7 @@ section.solution(
 # **Exercise 2.2.** Let the cube absorb, by adding $0.1i$ to its permittivity. Which step of the
 # argument fails, and what becomes of the frequencies?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 lossy = rho + 0.1j * np.diag(sigma[:, 0] > 0)
 damped = np.linalg.eigvals(np.linalg.solve(lossy, L))

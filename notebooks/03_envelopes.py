@@ -709,7 +709,7 @@ mode_explorer(periods=periods)
 # **Exercise 3.1.** How slow is light in the Bragg cavity with eight periods, and how long does it
 # stay?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 layers = examples.bragg(8)[0]
 mode = cmtlib.stack_mode(layers, 1.0)
@@ -724,7 +724,7 @@ section.solution(
 # **Exercise 3.2.** Show from [Eq. (30)](#eq-30) that $R+T=(1+g^2\delta^2)/(1+\delta^2)$, where
 # $\delta=\delta\omega/\gamma$. How many periods keep the missing energy below 1% at every detuning?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 enough = next(n for n in range(1, 20) if 1 - examples.bragg(n)[1].g ** 2 < 0.01)
 section.solution(
@@ -736,7 +736,7 @@ section.solution(
 # **Exercise 3.3.** Light an even cavity from both sides at once, with $v_+=-u_+$. What does it
 # store, and what comes back?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 outgoing = sharp.scattering_matrix(1.0) @ [1, -1]
 section.solution(

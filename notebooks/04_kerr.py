@@ -534,7 +534,7 @@ section.holds(
 # **Exercise 4.1.** Find the folds of [Eq. (71)](#eq-71), and show that they merge at
 # $\delta=-\sqrt3$. What is the least input at which a cavity can be bistable?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 cusp = cavity.switching_intensities(1 - np.sqrt(3.000001) * gamma) / I0
 section.solution(
@@ -546,7 +546,7 @@ section.solution(
 # %% [markdown]
 # **Exercise 4.2.** Add one period to each mirror. By what factors do $Q$ and $I_0$ change?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 thicker = examples.bragg(periods + 1)[1]
 section.solution(
@@ -559,7 +559,7 @@ section.solution(
 # **Exercise 4.3.** How much does the index change in the two Bragg cavities, when each transmits
 # $4I_0$ at resonance with its shifted line?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 changes = []
 for pair in ("HL", "LH"):

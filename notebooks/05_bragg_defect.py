@@ -349,7 +349,7 @@ bistability_explorer(periods=periods, detuning=detuning, drive=drive)
 # **Exercise 5.1.** You have a laser of 1 kW/cm². How many periods does the HL cavity need to switch
 # with it, three half-widths from its line?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 for count in range(4, 20):
     stack = cmtlib.from_formula(cmtlib.bragg_defect(count))
@@ -366,7 +366,7 @@ section.solution(
 # **Exercise 5.2.** Draw the exact field of the bright state at its switch-down point, with
 # `Maxwell.fields`. How far is its shape from that of the linear mode?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 stack, cavity = examples.bragg()
 x_nm, omega = plots.depths_nm(stack, 1.0), cavity.omega0 - 3 * cavity.gamma

@@ -318,7 +318,7 @@ diode_explorer(omega=omega, incident=incident)
 # **Exercise 5.3.** Is the pair a diode in weak light too? Compare the two directions at $10^{-6}$
 # MW/cm².
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 weak = [
     cmtlib.steady_states(maxwell[name], omega, 1e-6)[0] / 1e-6
@@ -333,7 +333,7 @@ section.solution(
 # **Exercise 5.4.** Put a quarter wave of vacuum between the halves, as a link phase of $\pi/2$.
 # What becomes of the line?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 apart = cmtlib.Chain([alpha, beta], links=[np.pi / 2])
 omegas = omega0 + alpha.gamma * np.linspace(-2, 2, 2001)

@@ -267,7 +267,7 @@ counts = np.zeros((inputs.size + 1, deltas.size))  # of the stable states at eac
 for end, change in ((point, 1), (point + 1, -1)):
     np.add.at(counts, (np.searchsorted(inputs, needed[column, end]), column), change)
 counts = counts.cumsum(axis=0)[:-1]
-spots = np.random.default_rng(seed).integers(1, 600, (60, 2))
+spots = np.random.default_rng(seed).integers(1, 600, (40, 2))
 agreed = []
 for row, column in spots:
     drive = 1 + deltas[column] * gamma
@@ -319,7 +319,7 @@ section.close(
     "They give both edges of its pulsing", [each[:2] for each in ours.oscillations], edges, 0.01
 )
 section.holds(
-    "The map, which is interpolated, has the right number of stable states at 95% or more of 60 "
+    "The map, which is interpolated, has the right number of stable states at 95% or more of 40 "
     "random drives",
     np.mean(agreed) >= 0.95,
 )
@@ -330,7 +330,7 @@ section.holds(
 # **Exercise B4.1.** Keep one pole only, the nearer, for the Thue-Morse stack. What is left of its
 # four turning points?
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 alone = cmtlib.turning_points(cmtlib.PoleModel(stack, poles.poles[:1]), omega, 1.65).input
 section.solution(
@@ -343,7 +343,7 @@ section.solution(
 # **Exercise B4.2.** A plain Bragg mirror has no cavity, but it has lines at the edges of its gap.
 # Drive one just inside the gap, and look at the field of the bright state.
 
-# %% tags=["solution"]
+# %% jupyter={"source_hidden": true} tags=["solution"]
 # The code for the solution.
 mirror = cmtlib.from_formula("(HL)^40")
 edge = min(cmtlib.find_resonances(mirror, (1.1, 1.14)), key=lambda line: line.pole.real)

@@ -189,6 +189,17 @@ section.close(
     0.002,
 )
 
+section.close(
+    "So does the one mode of Eq. (S16)",
+    [
+        each.cavity.switching_intensities(each.omega)[0] / each.forward.maxwell[0]
+        for each in results.values()
+        if each.forward.maxwell
+    ],
+    1,
+    0.01,
+)
+
 slab = cmtlib.Stack([cmtlib.Layer(1e4, 3.5, beta_cm_per_GW=1.0)], 3.5, 3.5)
 light = cmtlib.Maxwell(slab).input_intensity(wavelength_nm=1550, output=1000.0)
 section.close(

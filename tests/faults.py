@@ -111,7 +111,7 @@ FAULTS = [
     ([86], FORMS, "prefactor = n_outer * n_inner if", "prefactor = n_outer**2 if"),
     ([87], FORMS, "if ratio > 1 else 1", "if ratio > 1 else n_outer"),
     (["S1"], CAVITY, "np.array([1 / self.I0])", "np.array([1.05 / self.I0])"),
-    (["S2"], MODE, "abs(self.g) * self.Q", "self.g**2 * self.Q"),
+    (["S2"], MODE, "abs(self.g) * self.Q", "abs(self.g) ** 2 * self.Q"),
     (["S3"], OWN, "I0 = 1 / abs(", "I0 = 1.2 / abs("),
     (["S4"], OWN, "6 * E_0**2 * E_3**2", "2 * E_0**2 * E_3**2"),
     (["S5"], PROFILES, "+ absorbed) / (2 * gamma)", "+ absorbed) / (1.9 * gamma)"),
@@ -128,7 +128,12 @@ FAULTS = [
         "self.gamma**3 / (2 * self.gamma_left)",
         "self.gamma**2",
     ),
-    (["S9"], "cmtlib/grids/fdfd.py", "kerr_coefficient(nonlinearity))", "nonlinearity)"),
+    (
+        ["S9"],
+        "cmtlib/grids/fdfd.py",
+        "coefficient(nonlinearity)",
+        "coefficient(1.1 * nonlinearity)",
+    ),
     (
         ["S10"],
         PROFILES,

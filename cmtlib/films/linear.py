@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from ..theory.model import OPAQUE
 from ..units import frequencies, frequency
 from ..validate import Complex, Real, finite, instance, number, positive
+from .circle import on_circle
 from .stack import Stack, Wave
 
 BLOCK = 5000  # frequencies handled at once: the working set stays in the processor's cache
@@ -210,9 +211,8 @@ def layer_matrix(
     admittance = index if admittance is None else admittance
     phase = index * vacuum_phase
     if np.isrealobj(phase):
-        half = np.tan(phase / 2)  # one transcendental call yields both the sine and the cosine
-        twice = 2 / (1 + half * half)
-        cos, sin, growth = (twice - 1).astype(complex), half * twice, 0.0
+        turn = on_circle(phase)
+        cos, sin, growth = turn.real.astype(complex), turn.imag, 0.0
     else:
         growth = abs(phase.imag)
         forward, backward = np.exp(1j * phase - growth), np.exp(-1j * phase - growth)

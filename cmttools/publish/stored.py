@@ -12,12 +12,12 @@ import numpy as np
 from PIL import Image
 
 FAINT, STRAY = 24, 3e-6  # of 255 levels; and the share of the pixels that may differ by more
+SCRIPTED = "tags", "jupyter", "lines_to_"  # the metadata of a cell that its script holds too
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 METADATA = {
     "jupytext": {"formats": "ipynb,py:percent"},
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
 }
-FOLDED = {"jupyter": {"source_hidden": True}}  # its first line still shows, so that is a comment
 
 
 def stable(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
@@ -26,10 +26,9 @@ def stable(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
     notebook.metadata = nbformat.from_dict(METADATA)
     count = 0
     for number, cell in enumerate(notebook.cells):
-        cell.id, tags = f"cell-{number}", cell.metadata.tags
-        spacing = {k: v for k, v in cell.metadata.items() if k.startswith("lines_to_")}
-        kept = {**(FOLDED if "solution" in tags else {}), "tags": tags} if tags else {}
-        cell.metadata = nbformat.from_dict(kept | spacing)
+        cell.id = f"cell-{number}"
+        kept = {k: v for k, v in cell.metadata.items() if k.startswith(SCRIPTED) and v != []}
+        cell.metadata = nbformat.from_dict(kept)
         if cell.cell_type == "code":
             cell.execution_count = count = count + 1
             for output in cell.outputs:

@@ -248,9 +248,8 @@ def test_the_sandbox_tells_files_apart_and_keeps_what_was_typed(app, tmp_path):
 
     panel.upload(RUNS / "polymer.csv", RUNS / "defocusing.csv", tmp_path / "letter.txt")
     expect(panel.error).to_contain_text("letter.txt: no header row")
-    expect(panel.root.locator(".cmt-uploaded")).to_contain_text(
-        "mine.csv (n and k); polymer.csv (a stack)"
-    )
+    for listed in ("mine.csv (n and k)", "polymer.csv (a stack)", "defocusing.csv (a stack)"):
+        expect(panel.root.locator(".cmt-uploaded")).to_contain_text(listed)
     panel.control("structure").locator("select").select_option("defocusing.csv (yours)")
     expect(panel.value("showing")).to_have_text("the file defocusing.csv")
     panel.enter("pulse (ps)", "1,000")

@@ -12,6 +12,10 @@ from tests.browser import harness
 from tests.copies import Copy
 
 NAME = "05_bragg_defect"
+COMMAND = """name => Promise.race([
+    jupyterapp.commands.execute(name).then(() => {}),
+    new Promise((_, fail) => setTimeout(() => fail(`${name} never ended`), 120000)),
+])"""
 
 
 @contextmanager
@@ -34,7 +38,8 @@ def lab(browser, copy, target, name):
         page, _ = harness.guarded_page(browser)
         page.goto(address)
         expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()
-        yield page, lambda name: page.evaluate("name => jupyterapp.commands.execute(name)", name)
+        page.wait_for_timeout(4000)  # Lab drops what is run while it is still connecting
+        yield page, lambda name: page.evaluate(COMMAND, name)
         page.close()
 
 
@@ -71,7 +76,7 @@ def test_an_author_edits_the_originals(browser, tmp_path):
     def changed():
         return {path.name for path, content in before.items() if path.read_bytes() != content}
 
-    with lab(browser, copy, "lab-paper", NAME) as (page, do):
+    with lab(browser, copy, "lab-paper", f"notebooks/{NAME}") as (page, do):
         do("docmanager:save")
         assert changed() == set()
         page.locator(".cm-line", has_text="periods = 8").first.click()
