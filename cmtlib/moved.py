@@ -284,6 +284,11 @@ _KEPT["cmtlib.analysis.trust"] = {
 }
 
 
+@_kept("files.stacks")
+def is_stack_file(content: bytes) -> bool:
+    return bool(_now("cmttools.files.stacks.stack_roles")(content))
+
+
 @_kept("article.summary", "report.summary")
 def remarks(result: Any) -> list[str]:
     return [*result.notes, *(f"Warning: {text}" for text in result.warnings)]

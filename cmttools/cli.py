@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from cmtlib import __version__
+import cmtlib
 from cmtlib.theory.open_mode import COUPLINGS
 from cmtlib.validate import nonnegative, whole
 
@@ -64,7 +64,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="cmtlib", description="Coupled mode theory for nonlinear microcavities.")
-    parser.add_argument("--version", action="version", version=f"cmtlib {__version__}")
+    parser.add_argument("--version", action="version", version=f"cmtlib {cmtlib.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     reproduce = commands.add_parser("reproduce", help="run the notebooks and check every number")

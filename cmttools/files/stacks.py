@@ -75,11 +75,6 @@ def stack_roles(content: bytes) -> set[str]:
         return set()
 
 
-def is_stack_file(content: bytes) -> bool:
-    """Say whether a file has the header of a stack."""
-    return bool(stack_roles(content))
-
-
 def _roles(keys: list[str]) -> set[str]:
     return {meaning.role for each in keys if each and (meaning := in_stack(each))}
 

@@ -93,5 +93,7 @@ def test_a_state_that_transmits_fully_is_found_though_the_model_overshoots():
     model = cmtlib.pole_model(doublet, 1.0)
     outputs = np.linspace(0.15, 0.17, 400)
     incident = outputs[(model.input_intensity(omega, outputs) / outputs).argmin()]
-    exact = cmtlib.steady_states(cmtlib.Maxwell(doublet), omega, incident)[-1]
-    assert cmtlib.steady_states(model, omega, incident)[-1] == pytest.approx(exact, 0.01)
+    brightest = cmtlib.steady_states(model, omega, incident)[-1]
+    assert cmtlib.Maxwell(doublet).input_intensity(omega, brightest) == pytest.approx(
+        incident, 0.01
+    )
