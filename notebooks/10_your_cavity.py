@@ -9,7 +9,7 @@
 # ---
 
 # %% tags=["parameters"]
-stack_name = "polymer_1064.csv"  # in data/stacks, or the full path of any stack file
+stack_name = "polymer_1064.csv"  # a stack file: your own, or one in data/stacks
 between_nm = [1030, 1100]
 thickness_error_nm = 0.5
 seed = 0
@@ -76,6 +76,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 
 # %%
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from matplotlib.ticker import LogLocator
@@ -110,11 +111,14 @@ section.close(
 # constants are typical ones, and describe no measured sample.
 
 # %%
-stack = cmttools.read_stack(project.DATA / "stacks" / stack_name)
+path = Path(stack_name).resolve()
+if not path.exists():
+    path = project.DATA / "stacks" / stack_name
+stack = cmttools.read_stack(path)
 result = cmttools.analyse(stack, between_nm)
 line, cavity = result.nearest, result.cavity
 if not result.forward.cmt:
-    raise ValueError(" ".join(result.notes))
+    raise ValueError(f"no line with between_nm = {between_nm} switches. " + " ".join(result.notes))
 
 
 def one_mode_error(result: cmttools.Analysis) -> float:
@@ -427,7 +431,7 @@ section.holds(
 # %%
 from cmttools.explorers import sandbox_explorer
 
-sandbox_explorer(stack_name, between_nm)
+sandbox_explorer(str(path), between_nm)
 
 # %%
 section.save()

@@ -239,7 +239,8 @@ def draw_bistable_region(
 def arrow(ax: Axes, start: tuple[float, float], end: tuple[float, float], color: str = INK) -> None:
     """Draw a thin arrow between two data points."""
     style = {"arrowstyle": "-|>", "color": color, "linewidth": 0.6, "shrinkA": 1, "shrinkB": 1}
-    note = ax.annotate("", end, start, arrowprops={**style, "mutation_scale": 7})
+    style |= {"mutation_scale": 7, "clip_box": ax.bbox}
+    note = ax.annotate("", end, start, arrowprops=style, annotation_clip=False)
     note.set_in_layout(False)
 
 

@@ -19,6 +19,8 @@ from .result import ModeAnalysis, Remarks, Switching
 from .sweep import with_sweep
 from .switching import why_not
 
+FAR_OFF = 0.03  # of the frequency: an index change of about 0.1
+
 
 def analyse_mode(
     mode: OneMode | str | Path,
@@ -52,6 +54,11 @@ def analyse_mode(
     if not 0.499 < omega <= 2:
         raise ValueError(
             f"the drive, {drive_nm:g} nm, is nowhere near the line at {mode.wavelength_nm:g} nm"
+        )
+    if abs(omega - 1) > max(FAR_OFF, 10 * cavity.gamma):
+        remarks.warn(
+            f"The drive, {drive_nm:g} nm, is far from the line at {mode.wavelength_nm:g} nm. "
+            "No real change of index would bring the two together."
         )
     side = _switching(mode, cavity, omega, ramp_to)
     if not side.loop:

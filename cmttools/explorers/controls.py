@@ -50,6 +50,9 @@ def with_box(control: w.Widget, say: Callable[[str], None] = lambda _: None) -> 
             if value != within:
                 ends = f"{control.min:g} to {control.max:g}"
                 say(f"{control.description} runs from {ends}, so {value:g} became {within:g}")
+            elif not math.isclose(value, control.value):
+                step = f"{control.description} goes in steps of {control.step:g}"
+                say(f"{step}, so {value:.10g} became {control.value:.10g}")
         except ValueError as error:
             say(str(error))
         show()

@@ -97,7 +97,7 @@ class Explorer:
         self.pictures = [Picture(format="png", tooltip=name) for name in names]
         self.picture, self.text, self.alert = self.pictures[0], w.HTML(), w.HTML()
         self.reset = w.Button(description="Reset", layout={"width": "80px"})
-        boxed = {name: with_box(each, self._remark) for name, each in controls.items()}
+        boxed = {name: with_box(each, self._not_as_typed) for name, each in controls.items()}
         folded = [
             w.Box([boxed.pop(name) for name in names], layout=WRAP)
             for names in (folds or {}).values()
@@ -143,10 +143,13 @@ class Explorer:
             error, bool(self.readout.values), self._about_controls
         ).strip()
 
-    def _remark(self, text: str) -> None:
+    def remark(self, text: str) -> None:
         """Say something of the controls, until they next change."""
         self._about_controls = text
         self.complain(self.error)
+
+    def _not_as_typed(self, why: str) -> None:
+        self.remark(f"Not as typed: {why}")
 
     def unfold(self, title: str) -> None:
         """Open one of the folds."""

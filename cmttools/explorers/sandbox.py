@@ -94,8 +94,10 @@ class _Sandbox:
         self.controls = _controls([FORMULA, *self.paths])
         self.controls["source"].value = own[0].name if own else FORMULA
         self.controls["shortest"].value, self.controls["longest"].value = self.opening_range
+        self.source = self.opening_source = self.controls["source"].value
+        self.earlier_formula = self.controls["formula"].value
         self.controls["formula"].observe(self._use_formula, "value")
-        self.controls["source"].observe(self._leave_structure, "value")
+        self.controls["source"].observe(lambda change: self._move_to(change.new), "value")
         self.choice = w.Dropdown(description="resonance", **look())
         self.uploader = w.FileUpload(description="Upload files", multiple=True, icon="")
         report = w.Button(description="Make the report")
@@ -124,13 +126,18 @@ class _Sandbox:
 
     def _use_formula(self, _: Any) -> None:
         if not self.explorer.busy and not self._has_symbols(self.controls["source"].value):
-            self._leave_structure(None)
+            self._move_to(FORMULA)
             self._quietly(source=FORMULA)
 
-    def _leave_structure(self, _: Any, keep_drive: bool = False) -> None:
-        """A range that the reader typed stays. One that came with a structure goes with it."""
+    def _move_to(self, source: str, keep_drive: bool = False) -> None:
+        """Clear what belonged to the last structure. A range that the reader typed stays."""
         if self.explorer.busy:
             return
+        if self.source not in (source, self.opening_source):  # a spectrum may come before its stack
+            self._quietly(measured=NONE)
+        if self._is_numbers(source) != self._is_numbers(self.source):  # the unit changes
+            self._quietly(ramp_to="", sweep_at="")
+        self.source, self.earlier_formula = source, self.controls["formula"].value
         if not keep_drive or self.controls["drive_nm"].value == self.chosen_drive:
             self._quietly(drive_nm="")
         if (self.controls["shortest"].value, self.controls["longest"].value) == self.opening_range:
@@ -159,7 +166,7 @@ class _Sandbox:
             "measured": [name for name in sent if self.kinds.get(name) == uploads.SPECTRUM],
         }
         if offered["source"]:
-            self._leave_structure(None, keep_drive=True)
+            self._move_to(offered["source"][0], keep_drive=True)
         with self.explorer.holding():
             for name, new in offered.items():
                 if new:
@@ -169,6 +176,8 @@ class _Sandbox:
         if offered["measured"]:
             self.explorer.unfold("Measured spectrum")
         self.explorer.set()
+        if offered["source"] and (drive := self.controls["drive_nm"].value):
+            self.explorer.remark(f"The drive is still {drive} nm; empty its box for a bistable one")
         if refusals:
             self.explorer.complain("; ".join(filter(None, [*refusals, self.explorer.error])))
 
@@ -189,6 +198,10 @@ class _Sandbox:
     def _has_symbols(self, source: str) -> bool:
         return source != FORMULA and "symbol" in stack_roles(self._content(source))
 
+    def _is_numbers(self, source: str) -> bool:
+        name = source.removesuffix(YOURS)
+        return name.endswith(".toml") or self.kinds.get(name) == uploads.NUMBERS
+
     def _stack(self, source: str, formula: str) -> tuple[str, Stack]:
         if source == FORMULA:
             return f"the formula {formula[:40]}", from_formula(formula)
@@ -203,7 +216,7 @@ class _Sandbox:
             try:
                 return f"the file {name}, as {formula[:40]}", read_stack(**file, formula=formula)
             except ValueError:
-                if formula != bragg_defect(8):  # the opening formula was not meant for this file
+                if formula != self.earlier_formula:  # that one was not meant for this file
                     raise
         return f"the file {name}", read_stack(**file)
 
@@ -216,18 +229,23 @@ class _Sandbox:
             if value.strip() not in ("", NONE, AS_STATED)
         }
         name = source.removesuffix(YOURS)
-        if name.endswith(".toml") or self.kinds.get(name) == uploads.NUMBERS:
+        if self._is_numbers(source):
             drive_nm, ramp_to, sweep_mW = (
                 given.pop(each, None) for each in ("drive_nm", "ramp_to", "sweep_at")
             )
             self._name_unused(given, "for a cavity that is given by its numbers", remarks)
-            mode = parse_numbers(self._content(source))
+            try:
+                mode = parse_numbers(self._content(source))
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
             return f"the file {name}", analyse_mode(
                 mode, drive_nm, ramp_to=ramp_to, sweep_mW=sweep_mW
             )
 
         with remarks.listening():
             title, stack = self._stack(source, formula)
+        if self._has_symbols(source) and ", as " not in title:
+            remarks.note("The rows are taken in order. A formula in their symbols rearranges them.")
         if len(stack.layers) > MAX_LAYERS:
             raise ValueError(
                 f"the sandbox takes up to {MAX_LAYERS:,} layers, not {len(stack.layers):,}; use "
@@ -266,7 +284,7 @@ class _Sandbox:
             remarks.note(f"Not used {why}: {listing(labels)}.")
 
     def _draw(self, axes: list[Axes], **values: str) -> Readout:
-        remarks = Remarks()
+        remarks, self.source = Remarks(), values["source"]
         try:
             title, result = self._analyse(remarks=remarks, **values)
         except ValueError as error:

@@ -7,6 +7,7 @@ from pathlib import Path
 from cmtlib.article import project
 
 FOLDER = project.NOTEBOOKS / "yours"
+EXAMPLES = "stacks", "spectra", "rings"  # so that the manual's paths work beside the copies
 SUFFIXES = ".ipynb", ".py"  # the script comes last, as jupytext wants it to be the newer
 
 
@@ -23,6 +24,10 @@ def copy_notebooks(folder: Path = FOLDER) -> list[str]:
         for path in paths:
             project.write(path, (project.NOTEBOOKS / path.name).read_bytes())
             copied[path.name] = _digest(path)
+    for example in (each for kind in EXAMPLES for each in (project.DATA / kind).iterdir()):
+        copy = folder / "data" / example.relative_to(project.DATA)
+        if not copy.exists():
+            project.write(copy, example.read_bytes())
     project.write(record, json.dumps(copied, indent=1))
     return changed
 

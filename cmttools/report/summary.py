@@ -47,10 +47,7 @@ def summary(result: Result) -> Summary:
     """Put a result into words and tables."""
     glossary = MODE_GLOSSARY
     if result.cavity and result.cavity.coupling != "on-channel":
-        glossary = (
-            "CMT is coupled mode theory. The output is what goes on along the guide, so it "
-            "falls as the cavity switches up."
-        )
+        glossary = "CMT is coupled mode theory. The output is what goes on along the guide."
     if isinstance(result, Analysis):
         size = counted(len(result.stack.layers), "layer")
         glossary = f"{size}, {result.stack.thickness_nm:,.7g} nm thick. {GLOSSARY}"
@@ -69,6 +66,7 @@ def headline(result: Result) -> list[str]:
         sentences += _by_side(beams, f"by a beam of {result.waist_um or 0:g} µm radius")
         others = {name: side for name, side in result.sides.items() if not side.spot}
         sentences += _by_side({name: _switches(side, result) for name, side in others.items()}, "")
+        sentences += _the_fall(others.values())
     elif result.cavity:
         sentences.append(
             f"It does not switch with the laser at {laser}, at any input; the notes say why."
@@ -184,6 +182,14 @@ def _by_side(clauses: dict[str, str], light: str) -> Iterator[str]:
     for text in dict.fromkeys(clauses.values()):
         names = [name for name in clauses if clauses[name] == text]
         yield f"Lit {'from either side' if names[1:] else names[0]} {light}".strip() + f", {text}."
+
+
+def _the_fall(sides: Iterable[Switching]) -> Iterator[str]:
+    for event in (each for side in sides if side.ramp for each in side.ramp.events):
+        if isinstance(event, Switch) and event.before is not None and event.after is not None:
+            if event.way == "up" and event.after < event.before:
+                yield "Up means that the cavity fills; the signal then falls."
+            return
 
 
 def _the_beam(spot: Spot) -> str:

@@ -213,7 +213,12 @@ def script(place: str) -> str:
 
 
 def _panel(ax: Axes) -> Json:
-    arrows = [[*each.xyann, *each.xy, to_hex(each.arrowprops["color"])] for each in ax.texts]
+    arrows = []
+    for each in ax.texts:  # Plotly does not clip an arrow
+        (x, start), (_, end) = each.xyann, each.xy
+        start, end = np.clip([start, end], *ax.get_ylim()).tolist()
+        if start != end and ax.get_xlim()[0] <= x <= ax.get_xlim()[1]:
+            arrows.append([x, start, x, end, to_hex(each.arrowprops["color"])])
     return {
         "x": {"label": _html(ax.get_xlabel()), "range": ax.get_xlim()},
         "y": {"label": _html(ax.get_ylabel()), "range": ax.get_ylim()},

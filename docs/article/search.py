@@ -17,6 +17,7 @@ SYMBOLS = {
     "sqrt": "√",
     "varepsilon": "ε",
     "varphi": "φ",
+    "hbar": "ħ",
     "\\": "; ",
     ",": " ",
     ";": " ",
@@ -64,17 +65,23 @@ def _plain(text: str) -> str:
     def grouped(part: str) -> str:
         return part if re.fullmatch(r"\\?\w+", part) else f"({part})"
 
+    def matrix(found: re.Match[str]) -> str:
+        return f" [{found[1].replace('&', ', ')}] "
+
+    text = re.sub(r"(?s)\\begin\{[pb]matrix\}(.*?)\\end\{[pb]matrix\}", matrix, text)
+    text = re.sub(r"(\\[A-Za-z]+)(?=\\(?:hat|tilde|dot|math))", r"\1{}", text)
     text = LAYOUT.sub("", re.sub(r"(?s)(.*)\\tag\{(\w+)\}", r"Eq. (\2): \1", text))
     text = re.sub(r"\\t?frac(\d)(\w)", r"\\frac{\1}{\2}", text)
     for _ in range(3):  # fractions within fractions
         text = re.sub(
             rf"\\t?frac{BRACED}{BRACED}", lambda m: f" ({grouped(m[1])}/{grouped(m[2])}) ", text
         )
+    text = re.sub(r"\^\{([-+]?\d+)\}", lambda m: m[1].translate(UPPER), text)
     text = re.sub(rf"(\\sqrt|\^){BRACED}", lambda m: m[1] + "{" + grouped(m[2]) + "}", text)
     text = re.sub(r"\\(hat|tilde|dot)\s*\{?(\\?\w+?\b|\w)\}?", r"\2\\\1{}", text)
     text = re.sub(r"\\([A-Za-z]+|.)", lambda m: SYMBOLS.get(m[1], m[1]), text)
     text = re.sub(r"[{}#&]", "", text)
-    text = re.sub(r"\^\(([-+]?\d+)\)|\^(\d)", lambda m: (m[1] or m[2]).translate(UPPER), text)
+    text = re.sub(r"\^(\d)", lambda m: m[1].translate(UPPER), text)
     return " ".join(
         re.sub(r"(?<![a-z]{2})_([\d+-])(?![a-z])", lambda m: m[1].translate(LOWER), text).split()
     )

@@ -59,11 +59,12 @@ def test_what_a_box_shows_is_what_is_applied(app):
         ("-2,25", -2.25),
         ("soon", -2.25),
         ("1e308", -2.25),
+        ("-2.504", -2.5),
         ("-99", -6),
         ("-1.73", -1.73),
     ):
         panel.enter("detuning", typed)
-        expect(panel.error).to_have_count(int(typed in ("soon", "-99", "1e308")))
+        expect(panel.error).to_have_count(int(typed in ("soon", "-2.504", "-99", "1e308")))
         expect(panel.box("detuning")).to_have_value(f"{applied:.2f}")
         folds = cmtlib.Cavity(1, 1e-3, 1).switching_intensities(1 + 1e-3 * applied)
         expect(panel.value("switching, CMT (I₀)")).to_contain_text(
@@ -271,10 +272,14 @@ def test_the_sandbox_offers_a_beam_a_fit_and_a_ring(app):
         panel.enter(label, value)
     expect(panel.value("forward, Maxwell (MW/cm²)")).to_contain_text("up 8.95")
     expect(panel.root.get_by_role("link", name="fitted.csv")).to_be_visible()
+    panel.upload(RUNS / "defocusing.csv")
+    expect(panel.value("showing")).to_have_text("the file defocusing.csv")  # and not fitted
+    expect(panel.error).to_contain_text("The drive is still 1077.9212 nm")
     panel.reset()
     expect(panel.value("Q of the pole")).to_have_text("2057.89")
     panel.upload(RUNS / "nitride_ring.toml")
     expect(panel.value("showing")).to_have_text("the file nitride_ring.toml")
+    expect(panel.root).to_contain_text("the signal then falls")
     panel.enter("sweep at (mW)", 5)
     expect(panel.root).to_contain_text("jumps at 1550.03034 nm")
     (button := panel.root.get_by_role("button", name="Make the report")).click()

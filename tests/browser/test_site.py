@@ -95,13 +95,33 @@ def test_the_first_hit_is_in_the_paper(page, query):
     assert search(page, query).first.get_by_role("link").get_attribute("href").startswith("0")
 
 
+@pytest.mark.parametrize(
+    "query, words",
+    [
+        ("Figure 4", "Figure 4."),
+        ("Fig. 3", "Figure 3."),
+        ("section 5.1", "5.1 First example"),
+        ("section 4", "4 The Kerr"),
+        ("gamma", "γ"),
+        ("omega_0", "ω₀"),
+        ("what is bistability?", "bistab"),
+        ("polarization", "olaris"),
+        ("TPA", "wo-photon"),
+    ],
+)
+def test_search_understands_how_people_ask(page, query, words):
+    first = search(page, query).first
+    expect(first).to_contain_text(words)
+    assert first.get_by_role("link").get_attribute("href")[0].isdigit()
+
+
 def test_an_excerpt_keeps_its_physics(page):
     expect(search(page, "merge").first).to_contain_text("δ=-√3")
     expect(search(page, "(67)").first).to_contain_text("u₊± v₊")
     texts = page.evaluate(
         "cmtPassages.filter((each) => /^\\d/.test(each[0])).map((each) => each[3])"
     )
-    assert not re.search(r"\\|frac\b|mathrm|sqrt", " ".join(texts))
+    assert not re.search(r"\\|frac\b|mathrm|sqrt|hbar|Delta|[¹²]\d", " ".join(texts))
 
 
 @pytest.mark.parametrize(

@@ -220,3 +220,8 @@ def test_a_very_long_triangle_ends_at_its_tip(power_mW):
     top = 4 * 0.35 * 4e5 * 1e-3 * power_mW / by_hand(NITRIDE, 1)[2]
     _, tip = analyse_mode(NITRIDE, sweep_mW=power_mW).sweep.folds_nm
     assert tip == pytest.approx(1550 / (1 + by_hand(NITRIDE, top)[0]), abs=1e-4)
+
+
+def test_a_drive_that_no_index_change_could_reach_is_warned_of():
+    assert "far from the line" in " ".join(analyse_mode(NITRIDE, 1310).warnings)
+    assert "far from the line" not in " ".join(analyse_mode(NITRIDE, 1550.1).warnings)

@@ -1,6 +1,10 @@
 // Full-text search over the passages that search.py lists. It works from disk, and finds numbers.
 // Folding keeps each character in its place, so a match in the folded text is one in the original.
-const fold = (text) => text.toLowerCase().replace(/[₀-₉]/g, (digit) => digit.normalize("NFKC"));
+const fold = (text) => text.toLowerCase().replace(/[₀-₉²³]/g, (digit) => digit.normalize("NFKC"))
+  .replace(/(?<=i)z(?=[aei])/g, "s");
+const GREEK = { alpha: "α", beta: "β", gamma: "γ", delta: "δ", epsilon: "ε", kappa: "κ", lambda: "λ", sigma: "σ", tau: "τ", phi: "φ", omega: "ω" };
+const SPELT = { ...GREEK, tpa: "two-photon absorption", fca: "carriers absorption", qnm: "quasinormal" };
+const IDLE = /\b(what|how|why|is|are|does|the|of|eqs?|equation|sec|section)\b\.?/g;
 
 function pattern(word) {
   const escaped = (text) => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
@@ -8,14 +12,21 @@ function pattern(word) {
     const digits = escaped(word).replace(/\d(?=\d)/g, "$&,?");
     return new RegExp(`(?<![\\w.])${digits}${word.includes(".") ? "" : "(?!\\d)"}`);
   }
+  if (Object.values(GREEK).includes(word[0])) return new RegExp(escaped(word));
   if (word.length < 3) return new RegExp(`(?<![a-z\\d])${escaped(word)}(?![a-z\\d])`);
-  return new RegExp(escaped(word.length > 6 ? word.replace(/(ility|le|ing|ed|e?s|ce|t)$/, "") : word));
+  const stem = word.length > 6 ? word.replace(/(ility|ation|le|ing|ed|e?s|ce|t)$/, "") : word;
+  return new RegExp(`(?<![a-z])${escaped(stem)}`);
 }
 
 // The paper comes before what goes beyond it, and that before the manual. Within each, what
 // introduces a term comes before what only uses it.
-function rank([page, , anchor, , kind, stressed], patterns, equation) {
-  if (anchor === equation) return -1;
+function rank([page, , anchor, text, kind, stressed], patterns, words, isSection) {
+  const opens = (start) => fold(text).startsWith(start);
+  if (/^fig/.test(words[0]) && opens(`figure ${words[1]}.`)) return -2;
+  if (kind === "heading" && opens(`${words[0]} `) && /\d/.test(words[0])) return -1;
+  if (anchor === `eq-${words[0]}`) return isSection ? 0 : -2;
+  const symbol = fold(text.split(/ [A-Z][a-z]/)[0]);
+  if (/^80/.test(page) && kind === "row" && words[0].length < 3 && patterns.every((each) => each.test(symbol))) return 0.5;
   const part = /^0/.test(page) ? 0 : /^[1-7]/.test(page) ? 2 : page === "api" ? 5 : 4;
   const defines = kind === "text" && patterns.every((each) => each.test(fold(stressed)));
   return part + (defines ? 0 : { heading: 0, caption: 1, text: 1.5, row: 3, check: 3 }[kind]);
@@ -23,13 +34,15 @@ function rank([page, , anchor, , kind, stressed], patterns, equation) {
 
 addEventListener("DOMContentLoaded", () => {
   const query = (new URLSearchParams(location.search).get("q") ?? "").trim();
-  const plain = fold(query).replace(/\b(eqs?|equation)\b\.?/g, "").replace(/(?<=\d),(?=\d{3})|(?<=\b[a-z])_(?=\d)/g, "");
+  const plain = fold(query).replace(IDLE, "").replace(/(?<![a-z])[a-z]+/g, (word) => (Object.hasOwn(SPELT, word) ? SPELT[word] : word))
+    .replace(/(?<=\d),(?=\d{3})|(?<=(?<!\p{L})\p{L})_(?=\d)/gu, "");
   const words = plain.match(/s?\d+(\.\d+)*(?![\p{L}\p{N}])|[\p{L}\p{N}_]+/gu) ?? [];
+  const isSection = /\bsec/i.test(query);
   const results = document.getElementById("search-results");
   document.querySelectorAll("input[name=q]").forEach((box) => (box.value = query));
   if (!words.length) return;
   const patterns = words.map(pattern), longest = patterns[words.indexOf(words.reduce((a, b) => (b.length > a.length ? b : a)))];
-  const place = (passage) => rank(passage, patterns, `eq-${words[0]}`);
+  const place = (passage) => rank(passage, patterns, words, isSection);
   const hits = cmtPassages.filter((each) => patterns.every((p) => p.test(fold(each[3])))).sort((a, b) => place(a) - place(b));
   const add = (parent, tag, values) => parent.appendChild(Object.assign(document.createElement(tag), values));
   add(results, "p", { textContent: `${hits.length || "No"} passage${hits.length === 1 ? "" : "s"} found.` });
