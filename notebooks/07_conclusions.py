@@ -99,9 +99,10 @@ section.close(
 # %% [markdown]
 # The claim holds, and takes a simple form. The mode integral overshoots the true $Q$ by a constant,
 # which depends on the family of structures but not on the thickness of the mirrors. The switching
-# intensities inherit an error of the same order.
+# intensities have an error of their own, which also falls as $1/Q$. It comes mostly from a change in the
+# shape of the mode, which in our reading is how the paper's other resonances enter.
 #
-# That constant is the energy of the weak standing wave, which does not grow with the mirrors. The
+# That constant is twice the weak standing wave's part of $Q$, which does not grow with the mirrors. The
 # [appendix](08_appendix.ipynb#eq-s2) shows why, and how one modulus removes it.
 
 # %%
@@ -120,7 +121,7 @@ by_chain, by_poles = (
     abs(cmtlib.turning_points(each, drive, 1.65).input / exact - 1).max() for each in models
 )
 section.say(
-    "What is left comes from other resonances, as the paper says. For the Thue-Morse pair, keeping "
+    "Where another resonance is near, it is better kept. For the Thue-Morse pair, keeping "
     f"its two poles cuts the worst error in a turning point from {by_chain:.1%} to {by_poles:.2%} "
     "([Section B4](12_poles.ipynb))."
 )

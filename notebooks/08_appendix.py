@@ -200,14 +200,14 @@ section.close(
 # ours, and finds the cause.
 # Near resonance the exact reflection is
 # $r\approx i\,(\omega-\omega_0)\,g/\gamma$, by [Eq. (30)](03_envelopes.ipynb#eq-30). For a single pole of
-# half-width $\gamma_\mathrm{p}$, energy conservation makes that slope $1/\gamma_\mathrm{p}$ in
-# size. The slope of $t$ cannot serve as well, since it also holds the plain time of flight through
-# the mirrors. So $\gamma_\mathrm{p}=\gamma/|g|$, and
+# half-width $\gamma_\mathrm{pole}$, the transmission is a Lorentzian, so energy conservation gives
+# $|r|^2=1-T\approx(\omega-\omega_0)^2/\gamma_\mathrm{pole}^2$. That makes the slope $1/\gamma_\mathrm{pole}$ in size. The slope of $t$ cannot serve as well, since it also holds the plain time of flight through
+# the mirrors. So $\gamma_\mathrm{pole}=\gamma/|g|$, and
 #
 # <a id="eq-s2"></a>
 #
 # $$
-# Q_\mathrm{p} \approx |g|\,Q = \frac{\pi}{\lambda_0}\left|\int_0^\ell\varepsilon E_m^2\,dx\right|. \tag{S2}
+# Q_\mathrm{pole} \approx |g|\,Q = \frac{\pi}{\lambda_0}\left|\int_0^\ell\varepsilon E_m^2\,dx\right|. \tag{S2}
 # $$
 #
 # The modulus has moved outside the integral. This is the norm of a leaky, or quasinormal, mode,
@@ -219,7 +219,7 @@ section.close(
 # Does $I_0$ need a matching correction? A small $\Delta\varepsilon$ reflects in proportion to
 # $\int\Delta\varepsilon E_m^2\,dx$, so it moves the zero of $r$ by
 # $-\omega_0\int\Delta\varepsilon E_m^2\,dx\,/\,2\int\varepsilon E_m^2\,dx$. Set that equal to
-# $-\gamma_\mathrm{p}$, and $g$ cancels:
+# $-\gamma_\mathrm{pole}$, and $g$ cancels:
 #
 # <a id="eq-s3"></a>
 #

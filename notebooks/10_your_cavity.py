@@ -86,6 +86,7 @@ import cmtlib
 import cmttools
 from cmtlib.article import examples, plots, project, style
 from cmtlib.article.section import Section
+from cmtlib.films.profiles import decaying_mode, quadrature
 from cmttools.analysis.lines import default_detuning
 from cmttools.analysis.tolerances import spread
 from cmttools.analysis.tuning import tuning_curve
@@ -264,7 +265,9 @@ section.close(
 # That bound is no guarantee. Near $Q=1000$ a very lopsided or lossy cavity can exceed it a little.
 #
 # Two further things can go wrong. The first is to forget dispersion. A spacer whose index rises
-# with frequency slows the light, and so narrows the line. [Eq. (S5)](#eq-s5) accounts for that.
+# with frequency slows the light, and so narrows the line. [Eq. (S5)](#eq-s5) accounts for that. Our
+# library takes a short cut: it knows $\gamma$ from the pole, and gets $W$ as the lost power over $2\gamma$.
+# Here we do the integrals, and compare.
 #
 # The second is a neighbouring line. Two coupled cavities make a doublet, which one mode cannot
 # describe however high its $Q$. The search for poles separates the two, and `analyse` then keeps
@@ -289,11 +292,39 @@ section.say(
     f"{phase_index:.2f}, raises $Q$ from {lines[1].Q:.0f} to {lines[0].Q:.0f}. Two Bragg cavities "
     f"in a row have poles at {first:.3f} and {second:.3f} nm."
 )
+
+
+def rates(layers: cmtlib.Stack, pole: complex) -> np.ndarray:
+    """Return the three rates of Eq. (S6), with the energy of Eq. (S5)."""
+    omega = pole.real
+    x_nm, weights, layer = quadrature(layers, omega)
+    E, H = decaying_mode(layers, pole, np.r_[0, layers.thickness_nm, x_nm])
+    below, epsilon, above = (layers.indices(omega + step) ** 2 for step in (-1e-4, 0, 1e-4))
+    slope = (epsilon + omega * (above - below) / 2e-4).real[layer]
+    dx, light = layers.wavenumber(weights), abs(E[2:]) ** 2
+    energy = (slope * light + abs(H[2:]) ** 2) @ dx / 2
+    absorbed = omega * (epsilon.imag[layer] * light) @ dx
+    return np.r_[abs((E.conj() * H).real[:2]), absorbed] / (2 * energy)
+
+
 section.close(
-    "With dispersion, the rates of Eq. (S6) give the width of the exact line",
-    2 * cmtlib.open_cavity(steep, lines[0]).gamma,
+    "With dispersion, Eqs. (S5) and (S6) give the width of the exact line",
+    2 * rates(steep, lines[0].pole).sum(),
     cmtlib.linewidth(steep, lines[0]),
     1e-3,
+)
+section.close(
+    "For the first example, they give the library's three rates",
+    rates(stack, line.pole) / line.gamma,
+    np.array([cavity.gamma_left, cavity.gamma_right, cavity.gamma_absorption]) / line.gamma,
+    1e-3,
+)
+symmetric = cmtlib.Cavity(cavity.omega0, cavity.gamma, cavity.I0)
+section.close(
+    "Eq. (S8), with its $I_0$, gives that example's thresholds",
+    symmetric.switching_intensities(result.omega) / cavity.peak_transmission,
+    result.forward.maxwell,
+    0.02,
 )
 
 # %% [markdown]
@@ -303,8 +334,8 @@ section.close(
 # crosses a layer with the wavenumber $n_x\omega/c$, where $n_x^2=n^2-n_\mathrm{in}^2\sin^2\theta$, so
 # every line moves to the blue. The layer matrix keeps its form, with the admittance $n_x$ for
 # s-polarised light and $n^2/n_x$ for p. The mirrors thus grow better in s and worse in p, and the
-# threshold follows as $1/Q^2$ [[Fig. S11](#fig-s11)(a–c)]. In p the field also has a component
-# across the films, which counts in $|E|^2$.
+# threshold follows roughly as $1/Q^2$ [[Fig. S11](#fig-s11)(a–c)]. In p that rule is the rougher,
+# since the field also has a component across the films, which counts in $|E|^2$.
 #
 # Many cavities stand on a metal, and transmit nothing. Then $\gamma_v=0$, and [Eq. (S8)](#eq-s8)
 # is empty, but the stored energy obeys the same cubic. The loop shows in the reflection, which

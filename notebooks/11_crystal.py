@@ -100,7 +100,9 @@ along = CubicSpline(*np.transpose(guided), bc_type=("clamped", "not-a-knot"))(sm
 clear = np.logical_and.accumulate(along < above)
 band.plot(smooth[clear] / np.pi, along[clear], label="guide")
 band.axhline(lines[main].peak_omega, color=style.RED, linewidth=0.8, label="cavity")
-band.set(xlim=(0, 1), ylim=(0.22, 0.52), xlabel=r"wavenumber $ka/\pi$", ylabel=r"$\omega a/2\pi c$")
+band.set(
+    xlim=(0, 1), ylim=(0.22, 0.52), xlabel=r"wavenumber $ka_0/\pi$", ylabel=r"$\omega a_0/2\pi c$"
+)
 band.legend(loc="center right", bbox_to_anchor=(1, 0.36))
 
 for ax, name, part in ((even, main, np.real), (odd, "odd", np.imag)):
@@ -118,18 +120,18 @@ for ax, name, part in ((even, main, np.real), (odd, "odd", np.imag)):
         for y in range(-3, 4):
             radius = crystal.radius if x or y else crystal.central_radius
             ax.add_patch(Circle((x, y), radius, fill=False, linewidth=0.5))
-    ax.set(ylim=(-1.4 * half, 1.4 * half), xlabel="$x/a$", ylabel="$y/a$")
+    ax.set(ylim=(-1.4 * half, 1.4 * half), xlabel="$x/a_0$", ylabel="$y/a_0$")
     style.caption(ax, f"$g$ = ${cavities[name].g:+.4f}$")
 figure.colorbar(picture, ax=odd, label="field / its peak", ticks=[-1, 0, 1], shrink=0.8)
 section.figure(
     figure,
     "S13",
     "crystal",
-    f"A crystal like that of Fig. 1(a), with rods of radius {rod_radius}$a$ and $\\varepsilon$ = "
+    f"A crystal like that of Fig. 1(a), with rods of radius {rod_radius}$a_0$ and $\\varepsilon$ = "
     f"{rod_permittivity}. (a) The guide's band, until it meets the bulk's. Grey marks the modes "
     f"of the bulk, whose gap runs from {below.max():.3f} to {above.min():.3f}. (b) The dominant "
     f"standing wave between the reference planes, for {main}. (c) With a rod of radius "
-    f"{crystals['odd'].central_radius}$a$ on the empty site, the mode is odd.",
+    f"{crystals['odd'].central_radius}$a_0$ on the empty site, the mode is odd.",
 )
 section.holds(
     "Every resonance lies in the band gap",
@@ -206,11 +208,11 @@ section.figure(
 
 # %%
 quantities = {
-    "$\\omega_0a/2\\pi c$": lambda n: f"{lines[n].peak_omega:.5f}",
+    "$\\omega_0a_0/2\\pi c$": lambda n: f"{lines[n].peak_omega:.5f}",
     "$Q$, Eq. (31)": lambda n: f"{cavities[n].Q:.1f}",
     "$Q$, pole": lambda n: f"{lines[n].Q:.1f}",
     "$Q$, linewidth": lambda n: f"{widths[n]:.1f}",
-    "$n_2P_0/a$, Eq. (66)": lambda n: style.scientific(cavities[n].I0),
+    "$n_2P_0/a_0$, Eq. (66)": lambda n: style.scientific(cavities[n].I0),
     f"Switch up / $P_0$ (CMT: {universal[0]:.3f})": lambda n: f"{switching[n][0]:.3f}",
     f"Switch down / $P_0$ (CMT: {universal[1]:.3f})": lambda n: f"{switching[n][1]:.3f}",
     "Largest index change": lambda n: style.scientific(changes[n], 2),
@@ -281,8 +283,8 @@ rows, ratios = (
         [
             "Solver",
             "$N$",
-            "Points per $a$",
-            "$\\omega_0a/2\\pi c$",
+            "Points per $a_0$",
+            "$\\omega_0a_0/2\\pi c$",
             "$Q$, pole",
             "Eq. (31) over pole",
         ]
@@ -356,7 +358,7 @@ density = (permittivity * abs(wide.field) ** 2).sum(axis=1) * 2 / resolution**2
 squares = (permittivity * wide.field**2).sum(axis=1) * 2 / resolution**2
 
 rows = [
-    ["Planes at $x/a$", "$Q$, Eq. (31)", "Its error", "Error of Eq. (S2)", "Mismatch in Eq. (10)"]
+    ["Planes at $x/a_0$", "$Q$, Eq. (31)", "Its error", "Error of Eq. (S2)", "Mismatch in Eq. (10)"]
 ]
 by_plane, corrected, mismatch = [], [], []
 for cells in (3, 2, 1, 0):  # left out at each end

@@ -62,8 +62,8 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 #
 # That background, the term in brackets, does the job of the paper's weak standing wave, and makes the model exact in weak
 # light. Only the effect of $\Delta\varepsilon$ on the distant poles is lost. We keep the line that
-# switches, any pole within twelve times its distance from the drive, and any sharp twin further
-# out. More poles do not help reliably. A distant pole adds a term in $1/(\tilde\omega_m-\omega)$, which
+# switches, any pole within twelve times its distance from the drive, and any narrow line further
+# out, such as the other half of a doublet. More poles do not help reliably. A distant pole adds a term in $1/(\tilde\omega_m-\omega)$, which
 # has one sign above the drive and the other below it. Those terms fall off slowly, and their sum is
 # small only because they cancel. Keeping a few more on one side undoes that, and can make the error grow.
 #
@@ -100,7 +100,15 @@ models = {"the paper's chain": chain, "poles": poles, "Maxwell": cmtlib.Maxwell(
 loops = {name: cmtlib.hysteresis(model, omega, 1.65) for name, model in models.items()}
 
 rows, exact = (
-    [["Model", "Turning points (MW/cm²)", "Worst error", "Oscillates up to", "Period (ps)"]],
+    [
+        [
+            "Model",
+            "Turning points (MW/cm²)",
+            "Worst error",
+            "Pulses below an input of",
+            "Period (ps)",
+        ]
+    ],
     loops["Maxwell"],
 )
 errors = {}
@@ -223,6 +231,24 @@ section.figure(
     f"half-widths from the line, for the two Bragg families and for {len(gaps)} random stacks: "
     "lopsided, lossy, and some of them coupled. For the LH family the poles are "
     f"{np.median(paper / ours):.0f} times better than the paper's recipe.",
+)
+section.close(
+    "For the random stacks with $Q>1000$, the poles give Maxwell's turning points",
+    gaps[gaps[:, 0] > 1000, 1],
+    0,
+    0.01,
+)
+
+glass = cmtlib.Material("Cauchy", (600, 800), lambda nm: 1.55 + 0.1 * ((700 / nm) ** 2 - 1))
+mirror = examples.bragg(8)[0].layers[:15]
+spacer = cmtlib.Layer(350 / 1.55, glass, n2_cm2_per_MW=2.5e-5)
+coated = cmtlib.Stack([*mirror, spacer, *mirror], right=glass)
+result = cmttools.analyse(coated, (690, 710))
+section.close(
+    "So they do from both sides, where the spacer and the substrate disperse",
+    [result.forward.gap, result.backward.gap],
+    0,
+    0.005,
 )
 
 # %% [markdown]
@@ -356,8 +382,7 @@ light = abs(bright.model.fields(inside, bright.turning_points.output[1], x_nm)[0
 section.solution(
     f"It is one smooth hump, {light.max() / bright.turning_points.input[1]:.0f} times the input, "
     f"centred {x_nm @ light / light.sum() / x_nm[-1]:.0%} of the way through. The light has made "
-    "its own cavity. In a long mirror this becomes a gap soliton "
-    "([Chen 1987](80_references.ipynb#ref-chen1987))."
+    "its own cavity. In a long mirror this becomes a gap soliton."
 )
 
 # %%

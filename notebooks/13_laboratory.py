@@ -51,7 +51,8 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # holds on the axis of a Gaussian beam of radius $r_0$, if all the absorbed intensity
 # $I_\mathrm{abs}$ turns to heat. Over a bare substrate of conductivity $\kappa_\Theta$, the thermal
 # resistance is $R_\Theta=\sqrt{\pi/8}\,r_0/\kappa_\Theta$. Half of the true rise then comes within
-# $r_0^2/8D$, for a diffusivity $D$, and we choose $\tau_\Theta$ to match that.
+# $r_0^2/8D$, for a diffusivity $D$, and one exponential matches that if
+# $\tau_\Theta=r_0^2/(8D\ln2)$.
 #
 # But the heat is made in the spacer, and must first get through the films. Oxide mirrors hold it
 # back, and silicon ones carry it away sideways. To allow for both, we split the source into
@@ -64,6 +65,9 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # $$
 # Y \to \kappa k_\perp\,\frac{Y+\kappa k_\perp\tanh k_\perp d}{\kappa k_\perp+Y\tanh k_\perp d}, \qquad R_\Theta = \frac{r_0^2}{4}\int_0^\infty \frac{e^{-k_\perp^2r_0^2/8}}{Y_\mathrm{front}+Y_\mathrm{back}}\,k_\perp\,dk_\perp. \tag{S15}
 # $$
+#
+# The films change $\tau_\Theta$ too. We scale it by how much they change the rate at which a growing
+# source leaves the temperature at half of its steady value.
 #
 # Now project, as in [Section 4](04_kerr.ipynb). Any change of index moves the complex frequency of
 # the mode by
@@ -84,7 +88,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # Our example is the file `silicon_1550_films.csv`. Its index and thermo-optic coefficient are from
 # [Li 1980](80_references.ipynb#ref-li), its $n_2$ is from
 # [Bristow et al. 2007](80_references.ipynb#ref-bristow2007), and the other constants are typical
-# ones. The beam is wide enough for this cavity, as [Section B7](15_beam.ipynb) will explain.
+# ones.
 # We switch the effects on in turn ([Fig. S17](#fig-s17)). The same file format describes
 # a filter that works by heat alone, with constants from
 # [Franta et al. 2017](80_references.ipynb#ref-franta2017).
@@ -96,6 +100,7 @@ import numpy as np
 from scipy.constants import c, h
 from scipy.integrate import quad
 from scipy.signal import find_peaks
+from scipy.special import erfcx
 
 import cmtlib
 import cmttools
@@ -178,6 +183,12 @@ section.figure(
     ),
 )
 section.table(rows)
+section.say(
+    "The last column looks ahead to [Section B7](15_beam.ipynb), which solves for the whole beam. "
+    f"Light spreads over {cmtlib.diffraction_length_um(silicon, line):.1f} µm in this cavity, so those "
+    "powers are not the plane wave's intensities times an area. “Ripples” means that a pattern "
+    "grows across the plane wave's bright state, and “collapses” that the spot has no steady one."
+)
 section.record(
     {"silicon.switch_up": [v for each in results.values() for v in each.forward.maxwell[:1]]},
     digits=5,
@@ -360,6 +371,26 @@ section.close(
     1e-4,
 )
 
+# In a uniform solid, the buried source and its mirror image in the surface give the answer.
+uniform = [replace(each, conductivity_W_per_mK=conductivity) for each in silicon.layers]
+narrow, broad = (
+    replace(silicon, layers=uniform, heating=cmtlib.Heating(each, conductivity))
+    for each in (5.0, 1e4)
+)
+image_um = 1e-3 * silicon.edges_nm[middle : middle + 2].sum()
+section.close(
+    "For a narrow one, with films like the substrate, it gives the solution by images",
+    kelvin_per_intensity(narrow, line.pole.real),
+    narrow.heating.kelvin_per_intensity * (1 + erfcx(2**0.5 * image_um / 5.0)) / 2,
+    1e-4,
+)
+section.close(
+    "Such films leave a wide beam's thermal time as it was",
+    thermal_time_ps(broad, line.pole.real),
+    broad.heating.time_ps,
+    0.01,
+)
+
 # %% [markdown]
 # ## A published ring
 #
@@ -369,14 +400,14 @@ section.close(
 # off the laser, the ring goes dark and cools, and the cycle starts again.
 #
 # A ring stands beside its guide, so its line is a dip. Its mode obeys the same equation, and the
-# output is the input less what the ring gives back. We fit nothing. But the claim is a narrow one:
+# output is the input less what the ring gives back. We fit nothing, and choose only the start: 0.7 K
+# warm, because a cold ring would rest on its dark branch. But the claim is a narrow one:
 # we compare with that paper's third figure, which is *simulated*, and not with a measurement. We also have its
 # parameters and its figures only at second hand, from the source that `silicon_ring.toml` names.
 
 # %%
 ring = cmttools.read_mode(project.DATA / "rings" / "silicon_ring.toml").cavity()
 power_mW, drive_nm, time_ns = 0.6, 1552.832, np.linspace(0, 600, 12_001)
-# A cold ring would rest on the dark branch, so it starts 0.7 K warm.
 run = cmtlib.simulate(
     ring,
     wavelength_nm=drive_nm,
@@ -425,7 +456,8 @@ section.close(
 # %% [markdown]
 # ## Would the paper's cavity survive?
 #
-# The paper gives no absorption, so we must assume one. Take $k=10^{-5}$ in the polymer, which
+# The paper gives no absorption, so we must assume one. Give the polymer's index an
+# imaginary part of $10^{-5}$, which
 # barely lowers $Q$, and $dn/d\Theta=-10^{-4}$ per kelvin, as in many plastics. Put the stack on
 # silica, under a beam 50 µm in radius.
 

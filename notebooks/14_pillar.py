@@ -37,7 +37,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # $$
 #
 # We solve it by finite differences, as in [Section B3](11_crystal.ipynb), inside an absorbing
-# boundary. The mode is the field at the pole. Its energy $W=\int\varepsilon|E|^2dV$, and the guided
+# boundary. The mode is the field at the pole. Its energy $W=\int\varepsilon|E|^2dV/c$, and the guided
 # power that it sends through each mirror, give the port rates as in [Eq. (S6)](10_your_cavity.ipynb#eq-s6). The rest
 # of the pole's decay is radiation.
 #
@@ -54,6 +54,7 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 
 # %%
 import json
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.colors import SymLogNorm
@@ -209,14 +210,14 @@ for N, within in ((pairs, 0.012), (pairs + 2, 0.006)):
         claim=True,
     )
 section.holds(
-    "With the real overlap, over 2% is left with two more pairs",
-    abs(family[pairs + 2]["real"] - 1).max() > 0.02,
+    "With the real overlap, 2% to 3% is left with two more pairs",
+    0.02 < abs(family[pairs + 2]["real"] - 1).max() < 0.03,
 )
 
 floors = [[abs(family[N][name] - 1).max() for N in counts[2:]] for name in ("real", "complex")]
 section.say(
     "So the paper's recipe holds in three dimensions, with one amendment. Once radiation takes most "
-    "of the decay, more pairs hardly raise $Q$, and both errors level off. With the real integral "
+    "of the decay, $Q$ nears its ceiling, and both errors level off. With the real integral "
     f"that happens near {floors[0][-1]:.1%}. With the complex one the error is "
     + ", ".join(f"{each:.2%}" for each in floors[1])
     + f" for $N$ = {', '.join(map(str, counts[2:]))}."
@@ -314,7 +315,7 @@ section.say(
 # $$
 #
 # `cmtlib mode` evaluates this for a field from any program. It is the real overlap, which we have just
-# found to be the worse by a per cent or two. The complex one needs the field in the absorbing boundary,
+# found to be the worse of the two, by the amounts in the first table. The complex one needs the field in the absorbing boundary,
 # which solvers do not export.
 # We try it on the pillar's mode as Meep
 # exports it, for a wavelength of 1 µm.
@@ -338,6 +339,13 @@ section.say(
     f"{ratio:.3f} times ours."
 )
 section.close("The exported mode gives our characteristic power", ratio, 1, 0.03)
+lopsided = cmttools.analyse_mode(replace(theirs.mode, share_in=0.2, share_out=0.6))
+section.close(
+    "With unequal ports, it follows the output's share",
+    lopsided.P0_mW / 0.6,
+    theirs.P0_mW / theirs.mode.share_out,
+    1e-9,
+)
 
 # %% [markdown]
 # What remains untested is a mode with all three components, as in a nanobeam or a photonic-crystal

@@ -65,7 +65,7 @@ from cmtlib.films.medium import mesh
 from cmtlib.theory.loops import trace
 from cmtlib.theory.ramp import ramp_along
 from cmtlib.theory.rings import Rings
-from cmtlib.theory.ripples import ripple_exponents
+from cmtlib.theory.ripples import fastest_ripple, ripple_exponents
 
 section = Section("15_beam", globals())
 
@@ -146,6 +146,17 @@ section.close(
 )
 section.close(
     "The Jacobian that `analyse` uses gives their growth at every tilt", by_model, by_maxwell, 0.01
+)
+inside = cmtlib.Maxwell(stack).interior(omega, np.array([detuning * I0]))
+fastest = fastest_ripple(model.equations(omega), inside.E[0], inside.slow[0], gamma * length**2)
+section.close(
+    "Its search finds the fastest ripple of Eq. (S22)",
+    [
+        fastest.period_um * np.sqrt(detuning) / length / (2 * np.pi),
+        fastest.rate / gamma / (detuning - 1),
+    ],
+    1,
+    0.03,
 )
 section.say(
     f"At $w$ = {detuning:g}, where the line sits on the laser, the fastest ripple has a period of "
@@ -261,7 +272,7 @@ section.holds(
 # reaches a radius where the beam is too weak to push it on [[Fig. S21](#fig-s21)(c)]. On the way
 # down that edge moves inwards again, and the spot goes dark well before its axis has fallen to the
 # plane wave's threshold. So the loop is narrower than a plane wave's. Further from the line it narrows
-# from above as well, because rings then grow on the *dark* state, as soon as $w>1$.
+# from above as well, because rings then grow on the *dark* state, as soon as $|w|>1$.
 #
 # With $n_2>0$ the beam has a threshold, and nowhere to land. The only bright states are narrow spots
 # that focus themselves, and they are unstable. In a real sample something that we have left out

@@ -17,7 +17,8 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # ## Symbols
 #
 # Upright H and L are layers, and upright s and p are polarisations. Subscripts A and B name the
-# even and the odd standing wave.
+# even and the odd standing wave. In Sections B6 and B7, $r$ is the distance from the axis, and in
+# [Eq. (S4)](09_switching.ipynb#eq-s4), $\kappa$ is an overlap.
 #
 # | Symbol | Meaning | First in |
 # |:--|:--|:--|
@@ -41,8 +42,10 @@ output_dir = ""  # where figures and results go; by default, a folder under buil
 # | $W$, $\zeta$ | Stored energy, and the line's shift per unit of it | [Eq. (S5)](10_your_cavity.ipynb#eq-s5), [Eq. (S7)](10_your_cavity.ipynb#eq-s7) |
 # | $\tilde\omega_m$, $\tilde E_m$, $b_m$ | A pole, its leaky mode, and that mode's amplitude | [Eq. (S10)](12_poles.ipynb#eq-s10) |
 # | $\alpha_0$, $\beta_2$ | Linear and two-photon absorption; plain α and β are halves of a stack | [Eq. (S14)](13_laboratory.ipynb#eq-s14) |
-# | $N$ | Rods or pairs in a barrier | [Section B3](11_crystal.ipynb) |
+# | $N$, $a_0$ | Rods or pairs in a barrier, lattice constant | [Section B3](11_crystal.ipynb) |
 # | $N_\mathrm{c}$, $\Sigma$, $\Theta$ | Carrier density and cross-section, temperature rise | [Eq. (S13)](13_laboratory.ipynb#eq-s13) |
+# | $\kappa$, $D$, $R_\Theta$, $Y$ | Thermal conductivity, diffusivity, resistance, conductance | [Eq. (S15)](13_laboratory.ipynb#eq-s15) |
+# | $S$, $s_\mathrm{out}$ | Flux, and the output port's share of the decay | [Eq. (S6)](10_your_cavity.ipynb#eq-s6), [Eq. (S19)](14_pillar.ipynb#eq-s19) |
 # | $r_0$, $k_\perp$, $\ell_\mathrm{d}$ | Waist, wavenumber along the films, diffraction length | [Eq. (S14)](13_laboratory.ipynb#eq-s14), [Eq. (S20)](15_beam.ipynb#eq-s20) |
 #
 # The paper writes $L$ for both $\ell$ and $\hat{\Lambda}$, $\hat{\sigma}_z$ for $\hat{Z}$, and
