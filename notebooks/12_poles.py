@@ -91,6 +91,7 @@ import cmtlib
 import cmttools
 from cmtlib.article import examples, plots, style
 from cmtlib.article.section import Section
+from cmttools.analysis.pulses import spectral_error
 
 section = Section("12_poles", globals())
 
@@ -247,6 +248,15 @@ result = cmttools.analyse(coated, (690, 710))
 section.close(
     "So they do from both sides, where the spacer and the substrate disperse",
     [result.forward.gap, result.backward.gap],
+    0,
+    0.005,
+)
+section.close(
+    "There the feed $f_m$ gives the linear response across the spectrum of a 10 ps pulse",
+    [
+        spectral_error(each, result.omega, 10, False)
+        for each in (result.model, result.model.reversed())
+    ],
     0,
     0.005,
 )

@@ -17,6 +17,7 @@ from ..validate import Complex, Real, common_shape, nonnegative, positive
 from .leads import Lead, second_difference
 
 MAX_ITERATIONS = 60
+CONVERGED = 1e-6  # the last step, over the field; the error that is left is far smaller
 
 
 def factorise(operator: sparse.sparray) -> Callable[[Complex], Complex]:
@@ -49,7 +50,7 @@ class Solution:
             amplitude = (np.sqrt(output) - self.outgoing(radiated)[1]) / self.t
             E, previous = amplitude * self.field + radiated, E
             change = abs(E - previous).max()
-            if change <= 1e-7 * abs(E).max():
+            if change <= CONVERGED * abs(E).max():
                 return amplitude, E
             if change > 1e3 * abs(previous).max():
                 break

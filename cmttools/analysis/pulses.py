@@ -25,6 +25,7 @@ from .result import Analysis, Pulse, Remarks
 from .switching import level_past_drive
 from .words import duration, figure
 
+FINER = 200  # each run's accuracy, over that which is asked of the threshold
 SPAN = 2.5  # widths on each side of the peak, where the intensity is 3e-8 of it
 
 
@@ -99,7 +100,8 @@ def _least_peak(
 
         arrived.terminal = True  # type: ignore[attr-defined]
         scale, step = math.sqrt(peak), width / 8
-        run = integrate(equations, lambda t: [wave(t), 0], time, empty, scale, 1e-5, step, arrived)
+        rtol = tolerance / FINER
+        run = integrate(equations, lambda t: [wave(t), 0], time, empty, scale, rtol, step, arrived)
         return run.status == 1
 
     # No pulse does it with much less than the steady input, nor with less than the stored energy.
