@@ -30,6 +30,7 @@ MANUAL = [
 ]
 ROOMS = {
     "cmttools.analysis": "Your own cavity",
+    "cmttools.fitting": "Your measured sample",
     "cmttools.files": "Files",
     "cmttools.modes": "Modes from elsewhere",
     "cmtlib.films": "Planar stacks",

@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from cmtlib.article import project
 from cmttools.cli import main
-from docs.article.site import MANUAL
+from docs.article.site import HOMES, MANUAL
 
 SITE = project.ROOT / "build" / "site"
 
@@ -83,6 +83,11 @@ def test_search_works_from_disk_and_lands_on_the_place(page, query, place):
     assert word in page.locator(":target").text_content()
 
 
+def test_the_reference_has_every_public_name(page):
+    visit(page, "api")
+    assert set(HOMES) <= set(page.locator("dt.sig .sig-name").all_text_contents())
+
+
 def search(page, query):
     page.goto((SITE / "search.html").as_uri() + f"?q={quote(query)}")
     return page.locator("#search-results li")
@@ -113,6 +118,12 @@ def test_search_understands_how_people_ask(page, query, words):
     first = search(page, query).first
     expect(first).to_contain_text(words)
     assert first.get_by_role("link").get_attribute("href")[0].isdigit()
+
+
+def test_a_symbol_leads_to_its_first_use_and_then_to_the_notation(page):
+    hits = search(page, "I0")
+    assert hits.first.get_by_role("link").get_attribute("href").startswith("01_")
+    expect(hits.nth(1)).to_contain_text("Characteristic intensity")
 
 
 def test_an_excerpt_keeps_its_physics(page):

@@ -19,14 +19,17 @@ function pattern(word) {
 }
 
 // The paper comes before what goes beyond it, and that before the manual. Within each, what
-// introduces a term comes before what only uses it.
-function rank([page, , anchor, text, kind, stressed], patterns, words, isSection) {
+// introduces a term comes before what only uses it. A symbol leads to the sentence that first has
+// it, and then to its row in the table of notation.
+function rank([page, , anchor, text, kind, stressed], patterns, words, isSection, isFirstUse) {
   const opens = (start) => fold(text).startsWith(start);
   if (/^fig/.test(words[0]) && opens(`figure ${words[1]}.`)) return -2;
   if (kind === "heading" && opens(`${words[0]} `) && /\d/.test(words[0])) return -1;
   if (anchor === `eq-${words[0]}`) return isSection ? 0 : -2;
   const symbol = fold(text.split(/ [A-Z][a-z]/)[0]);
-  if (/^80/.test(page) && kind === "row" && words[0].length < 3 && patterns.every((each) => each.test(symbol))) return 0.5;
+  const isSymbol = /^\D.?$/.test(words[0]);
+  if (isSymbol && isFirstUse) return -0.5;
+  if (isSymbol && /^80/.test(page) && kind === "row" && patterns.every((each) => each.test(symbol))) return 0.5;
   const part = /^0/.test(page) ? 0 : /^[1-7]/.test(page) ? 2 : page === "api" ? 5 : 4;
   const defines = kind === "text" && patterns.every((each) => each.test(fold(stressed)));
   return part + (defines ? 0 : { heading: 0, caption: 1, text: 1.5, row: 3, check: 3 }[kind]);
@@ -42,8 +45,10 @@ addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll("input[name=q]").forEach((box) => (box.value = query));
   if (!words.length) return;
   const patterns = words.map(pattern), longest = patterns[words.indexOf(words.reduce((a, b) => (b.length > a.length ? b : a)))];
-  const place = (passage) => rank(passage, patterns, words, isSection);
-  const hits = cmtPassages.filter((each) => patterns.every((p) => p.test(fold(each[3])))).sort((a, b) => place(a) - place(b));
+  const hits = cmtPassages.filter((each) => patterns.every((p) => p.test(fold(each[3]))));
+  const firstUse = hits.find(([page, , , , kind]) => /^0/.test(page) && kind === "text");
+  const place = (passage) => rank(passage, patterns, words, isSection, passage === firstUse);
+  hits.sort((a, b) => place(a) - place(b));
   const add = (parent, tag, values) => parent.appendChild(Object.assign(document.createElement(tag), values));
   add(results, "p", { textContent: `${hits.length || "No"} passage${hits.length === 1 ? "" : "s"} found.` });
   const list = add(results, "ul", { className: "search" });
