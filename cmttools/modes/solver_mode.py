@@ -198,14 +198,16 @@ class SolverMode(OneMode):
         # The linear absorption lies among them, if there are any.
         pools, absorbs = [], np.full(n.shape, not self.lifetime_ns)
         for name in ("dn_dN_cm3", "sigma_cm2"):
-            felt = n * volume * light * constants[name]
-            if felt.sum():
+            if constants[name].any() and (felt := n * volume * light * constants[name]).sum():
                 pools.append(Pool("carriers", self.lifetime_ns, 1, felt / felt.sum(), only=name))
                 absorbs |= constants[name] != 0
         return self._filled(n, light, volume, self.energy, constants, pools, absorbs)
 
     def _at(self, values: Complex, kept: Mask) -> Real:
-        return np.broadcast_to(values.real, kept.shape)[kept]
+        """Return a map at the kept points. A single number is repeated, and takes no memory."""
+        if np.ndim(values):
+            return values.real[kept]
+        return np.broadcast_to(values.real, int(kept.sum()))
 
     @property
     def inputs(self) -> dict[str, float]:
