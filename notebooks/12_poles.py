@@ -91,6 +91,7 @@ import cmtlib
 import cmttools
 from cmtlib.article import examples, plots, style
 from cmtlib.article.section import Section
+from cmtlib.films.profiles import normalised_mode
 from cmttools.analysis.pulses import spectral_error
 
 section = Section("12_poles", globals())
@@ -259,6 +260,19 @@ section.close(
     ],
     0,
     0.005,
+)
+
+# The residue of t is extrapolated from real frequencies, so it owes nothing to the mode.
+on_glass = cmtlib.Stack([*mirror, cmtlib.Layer(350 / 1.55, 1.55), *mirror], right=glass)
+pole, detuning = cmtlib.find_resonance(on_glass, (0.99, 1.01)).pole, np.linspace(-2, 2, 9)
+nearby = pole.real - pole.imag * detuning
+smooth = np.polyfit(detuning, (pole - nearby) * cmtlib.spectrum(on_glass, nearby).t, 4)
+faces = normalised_mode(on_glass, pole, np.array([0, on_glass.thickness_nm]))[0]
+section.close(
+    "On a substrate that disperses, the normalised mode gives the residue of the transmission",
+    -1j * faces.prod(),
+    np.polyval(smooth, -1j),
+    1e-6,
 )
 
 # %% [markdown]

@@ -168,6 +168,7 @@ FAULTS = [
     (["S14"], "cmtlib/films/conduction.py", "return time_ps * _half", "return 2 * time_ps * _half"),
     (["S8"], "cmtlib/theory/open_mode.py", "self.gamma_right / shift", "self.gamma_left / shift"),
     (["S10"], PROFILES, "(slopes * integrals)", "(ringing / pole * integrals)"),
+    (["S10"], PROFILES, "[1, -1] + at_ends", "[1, -1] - at_ends"),
     (["S11"], POLES, "-1j * outer.admittance *", "-1j * outer.admittance**2 *"),
     (["S18"], PILLAR, "overlap = volume.real", "overlap = 1.5 * volume.real"),
     (
