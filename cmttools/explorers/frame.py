@@ -20,6 +20,7 @@ from .controls import with_box
 
 REST_S = 0.25  # how long the controls must rest before the slow overlay is begun
 DRAG_S, LATE_S = 1.0, 0.4  # a Reset so soon after a drag also undoes what arrives so soon after it
+ECHO = 1e-6  # of a step: the browser sends a slider's value back with its own rounding
 LOW_Q = 100
 PENDING = "…"
 WRAP = {"flex_flow": "row wrap"}
@@ -131,6 +132,8 @@ class Explorer:
 
     def _changed(self, change: Any) -> None:
         is_dragged = isinstance(change.owner, w.FloatSlider) and change.owner._property_lock
+        if is_dragged and abs(change.new - change.old) < ECHO * change.owner.step:
+            return
         if is_dragged and time.monotonic() < self._deaf_until:
             self.set(**self._defaults)
         elif not self.busy:

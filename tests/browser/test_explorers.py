@@ -126,6 +126,7 @@ def test_switching(app):
     expect(panel.value("output before, CMT (MW/cm²)")).to_have_text(f"{high:#.4g}")
     expect(panel.value("result")).to_have_text("switched down")
     panel.reset()
+    expect(panel.value("result")).to_have_text("switched up")
     panel.choose("structure", 1)
     expect(panel.value("result")).to_have_text("self-pulsing")
     panel.reset()

@@ -3,7 +3,7 @@
 import ipywidgets
 import pytest
 
-from cmttools.explorers import EXPLORERS, bistability_explorer, sandbox_explorer
+from cmttools.explorers import EXPLORERS, bistability_explorer, sandbox_explorer, switching_explorer
 from cmttools.explorers.sandbox import SUGGESTED
 
 
@@ -64,3 +64,15 @@ def test_with_no_loop_the_sandbox_keeps_nothing_of_the_last_cavity():
     assert "output" in sandbox.axes[2].get_ylabel()
     sandbox.set(source="thermal_filter_1064.csv")
     assert not sandbox.error and not sandbox.axes[2].get_ylabel() and not sandbox.axes[2].lines
+
+
+def test_a_value_that_the_browser_sends_back_rounded_is_no_drag():
+    explorer = switching_explorer()
+    hold, structure = explorer.controls["hold"], explorer.controls["structure"]
+    before = explorer.readout
+    hold.set_state({"value": hold.value - 1e-16})
+    assert explorer.readout is before
+    explorer.reset.click()
+    structure.set_state({"index": 1})
+    hold.set_state({"value": hold.value - 1e-16})
+    assert explorer.readout.values["result"] == "self-pulsing"
