@@ -109,6 +109,7 @@ def test_diode(app):
     expect(panel.value("contrast βα over αβ, Maxwell (dB)")).to_have_text("+1.73")
     expect(panel.note).to_contain_text("threshold")  # the paper's chain has switched already
     panel.reset()
+    expect(panel.value("T of αβ, Maxwell")).to_have_text("0.1427")
     panel.enter("frequency", 0.7041)
     expect(panel.value("T of αβ, Maxwell")).to_have_text("0.0116")
     panel.reset()
