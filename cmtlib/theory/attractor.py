@@ -14,7 +14,7 @@ FINE_RTOL = 1e-6  # where the integrator's error could keep a fading cycle alive
 BATCH, MOST_BATCHES = 100, 40  # steps between two looks at the motion, and looks before giving up
 NOISE = 20 * RTOL  # a smaller swing may be the integrator's own
 AT_REST = 0.01  # of each variable's size: the distance from a stable state
-REPEATS = 0.015  # how well two swings must agree
+REPEATS = 0.015  # how well the swings of the cycles must agree, and their lengths
 TAKES_PART = 0.1  # half-widths by which a slow variable must move the line within a cycle
 AVERAGES = 30  # periods: a variable that is slower still feels only the mean of the pulsing
 
@@ -110,8 +110,10 @@ def _cycle(equations: Equations, time: Real, states: Real, inputs: Real) -> tupl
     drift = abs(slow[rises[-1]] - slow[rises[earlier + 1]]) / sizes
     lifetimes = (ticks[-1] - ticks[earlier + 1]) / equations.response.lifetime
     has_settled = (drift <= TAKES_PART * lifetimes)[idle].all()
-    regular = bool(has_settled and abs(swings[1] - swings[0]) < REPEATS * swings[0])
+    lengths = np.diff(ticks)[earlier:]  # all of them: in chaos, any two may agree by chance
+    repeats = all(np.ptp(each) < REPEATS * each[0] for each in (swings, lengths))
+    regular = bool(has_settled and repeats)
     shown = slice(rises[-2] if regular else rises[earlier], None)
     waves = equations.powers(np.c_[z[shown], np.tile(inputs, (len(z[shown]), 1))], slow[shown])
-    period = float(np.diff(ticks)[-1 if regular else earlier :].mean())
+    period = float(lengths[-1] if regular else lengths.mean())
     return Attractor(states[-1], False, regular, period, waves), idle

@@ -11,6 +11,7 @@ from cmtlib.films.medium import MAX_KERR, is_mirror
 from cmtlib.films.resonance import core
 from cmtlib.films.stack import Heating
 from cmtlib.theory.model import complete
+from cmtlib.theory.ramp import Switch
 from cmtlib.validate import Default
 
 from .films import AIR, thick_layers
@@ -177,6 +178,11 @@ def _about_the_curve(result: Result, side: Switching, name: str, remarks: Remark
         remarks.warn(
             f"Lit {name}, a rising branch is unstable for inputs from {figure(start)} {reach}: a "
             f"disturbance grows on it, at first with a period of {duration(period)}. {outcome}"
+        )
+    if any(isinstance(each, Switch) and each.before is None for each in side.ramp.events):
+        remarks.note(
+            "A jump out of pulsing is placed to a few per cent only. If the pulsing is chaotic, "
+            "the place is partly chance, in a sample as in this calculation."
         )
     if side.top_index_change > TRUSTED_INDEX_CHANGE:
         remarks.warn(

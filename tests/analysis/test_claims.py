@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import cmtlib
 import cmttools
 from cmtlib.article.project import DATA, ROOT
+from cmtlib.theory.attractor import attractor
 from cmttools.analysis.words import duration, figure, story, wavelength
 from cmttools.report import curves, panels
 from cmttools.report.record import as_json
@@ -151,16 +152,33 @@ def test_absurd_values_are_refused(options):
 
 def test_pulsing_that_ends_on_a_steep_far_branch_is_a_jump():
     result = cmttools.analyse_file(RUNS / "kerr_triple.csv", drive_nm=1001.2, ramp_to=25)
-    found, time_ps = result.forward.ramp, np.linspace(0, 400, 801)
+    found, time_ps = result.forward.ramp, np.linspace(0, 1600, 6401)
     run = cmtlib.simulate(
         result.model,
         result.omega,
         time_ps=time_ps,
-        left=lambda t: min(t / 12, 25) ** 0.5,
+        left=lambda t: min(t / 60, 25) ** 0.5,
         rtol=1e-5,
     )
     assert len(found.up) == 2 and found.top == pytest.approx(run.output[-1], 0.03)
     assert found.down[0] == pytest.approx(7.252, 1e-3)  # Maxwell's last turning point
+    assert found.up[1] == pytest.approx(run.input[run.output > 6.5][0], 0.15)
+    assert "partly chance" in " ".join(result.notes)
+
+
+def test_chaos_is_not_taken_for_a_cycle():
+    stack = cmttools.read_stack(RUNS / "kerr_triple.csv")
+    omega, incident = stack.reference_nm / 1001.2, 14.3
+    model = cmtlib.pole_model(stack, omega)
+    equations = model.equations(omega)
+    state = equations.settled(model.state(omega, 1e-3))
+    for each in np.linspace(1, 13, 7):
+        state = attractor(equations, state, each).state
+    noise = 0.01 * np.random.default_rng(0).standard_normal((7, state.size))
+    runs = [attractor(equations, state * (1 + each), incident) for each in noise]
+    peaks = [each.waves[:, 1].max() for each in runs if not each.at_rest]
+    assert np.ptp(peaks) > 1e-3  # on one cycle, all would reach the same height
+    assert sum(each.regular for each in runs) <= 2  # chaos lingers near a cycle now and then
 
 
 def test_ringing_that_fades_slowly_is_neither_pulsing_nor_a_jump():
