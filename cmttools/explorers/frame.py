@@ -2,7 +2,6 @@
 
 import asyncio
 import threading
-import time
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,7 +18,6 @@ from .canvas import Canvas
 from .controls import with_box
 
 REST_S = 0.25  # how long the controls must rest before the slow overlay is begun
-DRAG_S, LATE_S = 1.0, 0.4  # a Reset so soon after a drag also undoes what arrives so soon after it
 ECHO = 1e-6  # of a step: the browser sends a slider's value back with its own rounding
 LOW_Q = 100
 PENDING = "…"
@@ -59,6 +57,23 @@ class Picture(w.Image):
     """An image that can have a tooltip. The front end looks for a description beside one."""
 
     description = Unicode().tag(sync=True)
+
+
+class RoundTrip:
+    """A number sent to the browser, which sends it back behind all that it had been holding."""
+
+    def __init__(self) -> None:
+        self._sent, self._returned = w.IntText(), w.IntText()
+        self._link = w.jsdlink((self._sent, "value"), (self._returned, "value"))
+
+    def start(self, _: Any = None) -> None:
+        """Send the next number."""
+        self._sent.value += 1
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the last one has yet to return."""
+        return bool(self._sent.value != self._returned.value)
 
 
 class Explorer:
@@ -119,26 +134,25 @@ class Explorer:
         self.widget.add_class("cmt-explorer").add_class(f"cmt-{title.lower()}")
 
         self._show(self._final(self._stop))
-        self._defaults, self._moved_at, self._deaf_until = self._values(), 0.0, 0.0
+        self._defaults, self._reset_trip = self._values(), RoundTrip()
+        self.reset.on_click(self._reset_trip.start)
         self.reset.on_click(on_reset or self._reset)
         for control in controls.values():
             control.observe(self._changed, "value")
 
     def _reset(self, _: Any) -> None:
-        was_dragged = time.monotonic() - self._moved_at < DRAG_S
         self.set(**self._defaults)
-        if was_dragged:  # the browser holds a drag's last value back until the kernel is free
-            self._deaf_until = time.monotonic() + LATE_S
 
     def _changed(self, change: Any) -> None:
         is_dragged = isinstance(change.owner, w.FloatSlider) and change.owner._property_lock
-        if is_dragged and abs(change.new - change.old) < ECHO * change.owner.step:
+        if self.busy or is_dragged and abs(change.new - change.old) < ECHO * change.owner.step:
             return
-        if is_dragged and time.monotonic() < self._deaf_until:
-            self.set(**self._defaults)
-        elif not self.busy:
+        if is_dragged and self._reset_trip.is_under_way:
+            # The browser held this value back while the kernel was busy. It is older than Reset.
+            with self.holding():
+                change.owner.value = change.old
+        else:
             self.set()
-            self._moved_at = time.monotonic() if is_dragged else self._moved_at
 
     def complain(self, error: str) -> None:
         """Show why something was not applied."""

@@ -213,16 +213,23 @@ def test_lasting_pulses_get_their_swing_and_period_even_with_no_pulse(app):
     panel.reset()
 
 
-def test_a_reset_just_after_a_drag_holds(app):
+@pytest.mark.parametrize("stall_ms", [0, 1500])
+def test_a_reset_just_after_a_drag_holds(app, stall_ms):
     panel = harness.Panel(app, "Bistability")
-    panel.control("detuning").evaluate("""row => {
+    drag_and_reset = """(row, stall) => {
         const slider = row.querySelector(".noUi-target").noUiSlider;
         for (const value of [-4, -4.5, -5, -5.5]) slider.set(value);
         [...row.closest(".cmt-explorer").querySelectorAll("button")].at(-1).click();
-    }""")
-    app.wait_for_timeout(2000)
+        setTimeout(() => { for (const end = Date.now() + stall; Date.now() < end;); });
+    }"""
+    panel.control("detuning").evaluate(drag_and_reset, stall_ms)
+    app.wait_for_timeout(2000 + stall_ms)
     expect(panel.box("detuning")).to_have_value("-3.00")
     expect(panel.value("switching, CMT (I₀)")).to_have_text("up 5.089, down 2.911")
+    panel.control("detuning").locator(".noUi-handle").press("ArrowLeft")
+    expect(panel.box("detuning")).not_to_have_value("-3.00")
+    panel.reset()
+    expect(panel.box("detuning")).to_have_value("-3.00")
 
 
 def test_the_sandbox_tells_files_apart_and_keeps_what_was_typed(app, tmp_path):
