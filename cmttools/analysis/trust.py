@@ -139,6 +139,14 @@ def _about_the_switching(result: Result, remarks: Remarks) -> None:
             f"The temperature rises by {max(rises):.0f} K. Above {HOT_K:.0f} K the constants "
             "drift, and a real sample may be damaged."
         )
+    ramps = [each.ramp for each in (*result.sides.values(), result.sweep) if each and each.ramp]
+    events = [each for ramp in ramps for each in ramp.events]
+    if any(isinstance(each, Switch) and each.before is None for each in events):
+        remarks.note(
+            "A jump out of pulsing is placed only to a few per cent of the input, or of the bent "
+            "line's width in a sweep. If the pulsing is chaotic, the place is partly chance, in a "
+            "sample as in this calculation."
+        )
 
 
 def _about_the_curve(result: Result, side: Switching, name: str, remarks: Remarks) -> None:
@@ -178,11 +186,6 @@ def _about_the_curve(result: Result, side: Switching, name: str, remarks: Remark
         remarks.warn(
             f"Lit {name}, a rising branch is unstable for inputs from {figure(start)} {reach}: a "
             f"disturbance grows on it, at first with a period of {duration(period)}. {outcome}"
-        )
-    if any(isinstance(each, Switch) and each.before is None for each in side.ramp.events):
-        remarks.note(
-            "A jump out of pulsing is placed to a few per cent only. If the pulsing is chaotic, "
-            "the place is partly chance, in a sample as in this calculation."
         )
     if side.top_index_change > TRUSTED_INDEX_CHANGE:
         remarks.warn(

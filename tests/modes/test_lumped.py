@@ -189,6 +189,12 @@ def test_the_sweep_folds_where_the_closed_form_does_and_jumps_there(tmp_path, ca
     assert (tmp_path / "sweep.csv").exists()
 
 
+def test_a_sweep_that_jumps_out_of_pulsing_says_how_roughly_that_is_placed():
+    for power_mW, jumps in ((0.01, False), (1, True)):
+        result = analyse_mode(SILICON, 1552.832, ramp_to=0.1, sweep_mW=power_mW)
+        assert ("A jump out of pulsing" in " ".join(result.notes)) == jumps
+
+
 def test_a_sweep_meets_the_pulsing_of_the_silicon_ring_and_the_map_agrees():
     sweep = as_json(analyse_mode(SILICON, 1552.832, ramp_to=0.1, sweep_mW=0.6))["sweep"]
     (red,), (blue,) = sweep["to_red"]["pulsing"], sweep["to_blue"]["pulsing"]
